@@ -1,0 +1,1 @@
+//! Embed extla, a scripting language whose programs define their own syntax.

@@ -1,0 +1,1 @@
+//! Internal to extla, with no stable interface: values, the heap and built-ins.

@@ -1,0 +1,1 @@
+//! Internal to extla, with no stable interface: adaptive automata as a subject of study.

@@ -1,0 +1,1 @@
+//! Internal to extla, with no stable interface: the bytecode compiler and virtual machine.

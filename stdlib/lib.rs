@@ -1,0 +1,18 @@
+//! The text of the standard modules, compiled into the binary. Internal to extla.
+#![forbid(unsafe_code)]
+
+macro_rules! modules {
+    ($($name:literal,)*) => {
+        /// Each standard module's name and text.
+        pub const MODULES: &[(&str, &str)] = &[$(($name, include_str!(concat!($name, ".xl")))),*];
+    };
+}
+
+modules! {
+    "prelude",
+}
+
+/// The text of the standard module called `name`.
+pub fn module(name: &str) -> Option<&'static str> {
+    MODULES.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
+}
