@@ -3,8 +3,10 @@
 //! Internal to extla.
 #![forbid(unsafe_code)]
 
+mod counter;
 mod store;
 mod timeline;
 
+pub use counter::{CounterAutomaton, CounterSize, RegexError};
 pub use store::{Action, Moment, StateId, Store, Transition};
 pub use timeline::{Reversible, Timeline, Version};
