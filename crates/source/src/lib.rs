@@ -1,6 +1,8 @@
 //! Source files, places in them, and the one diagnostic type. Knows no grammar. Internal to extla.
 #![forbid(unsafe_code)]
 
+pub mod codes;
+pub mod decode;
 mod diagnostic;
 mod file;
 mod origin;

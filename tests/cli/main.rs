@@ -1,0 +1,5 @@
+//! Tests that drive the real `extla` binary.
+#![allow(dead_code)]
+
+mod commands;
+mod support;
