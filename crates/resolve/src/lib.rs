@@ -1,1 +1,5 @@
-//! Internal to extla, with no stable interface: name resolution.
+//! Gives each name in a core tree its variable or label, and builds the one tree that both engines
+//! read. Knows no engine. Internal to extla.
+#![forbid(unsafe_code)]
+
+pub mod ir;
