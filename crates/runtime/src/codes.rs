@@ -28,6 +28,8 @@ pub const LABEL_REMOVED: Code = Code("label-removed");
 pub const BAD_INPUT: Code = Code("bad-input");
 /// `READ` found no more input.
 pub const END_OF_INPUT: Code = Code("end-of-input");
+/// `from_json` was given text that is not JSON, or `to_json` a value that JSON cannot hold.
+pub const BAD_JSON: Code = Code("bad-json");
 /// Reading or writing failed.
 pub const IO_ERROR: Code = Code("io-error");
 /// The host does not give the program this ability.

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use extla_source::decode::describe;
+
 use crate::{Error, Host, Result, codes};
 
 pub struct Console {
@@ -52,7 +54,8 @@ impl Console {
 
     /// The next run of characters that are not white space.
     pub fn read_word(&mut self) -> Result<Option<&str>> {
-        let is_space = |character: char| character.is_whitespace() || character == '\u{feff}';
+        let is_space =
+            |character: char| character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}');
         loop {
             let rest = self.line[self.taken..].trim_start_matches(is_space);
             if !rest.is_empty() {
@@ -71,11 +74,11 @@ impl Console {
     }
 }
 
-fn failure(action: &str, error: &io::Error) -> Error {
+pub(crate) fn failure(action: &str, error: &io::Error) -> Error {
     match error.kind() {
         io::ErrorKind::BrokenPipe => Error::exit(0),
         io::ErrorKind::Interrupted => Error::interrupted(),
         io::ErrorKind::Unsupported => Error::new(codes::NOT_ALLOWED, format!("this code may not {action}")),
-        _ => Error::new(codes::IO_ERROR, format!("cannot {action}: {error}")),
+        _ => Error::new(codes::IO_ERROR, format!("cannot {action}: {}", describe(error))),
     }
 }

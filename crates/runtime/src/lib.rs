@@ -23,7 +23,7 @@ pub use heap::{
     BigId, CellId, Closure, ClosureId, CodeBody, CodeId, Entry, Heap, Id, Key, ListId, Map, MapId, Rooted,
     Routine, Tracer,
 };
-pub use host::{Host, NoHost};
+pub use host::{Clock, FileKind, Files, Host, NoHost};
 pub use limits::{Interrupt, Limits, MAX_INTEGER_BITS, MAX_NESTED_RUNS, MAX_PRINTED_BYTES, Meter};
 pub use num_bigint::BigInt;
 pub use runtime::Runtime;

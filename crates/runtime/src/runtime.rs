@@ -10,6 +10,8 @@ pub struct Runtime {
     pub meter: Meter,
     pub console: Console,
     pub builtins: Builtins,
+    /// Seeded when it is first used.
+    pub(crate) random: Option<oorandom::Rand64>,
     limits: Limits,
     nested_runs: usize,
     /// Where values are printed, kept for its buffer.
@@ -23,6 +25,7 @@ impl Runtime {
             meter: Meter::default(),
             console: Console::new(host),
             builtins: Builtins::default(),
+            random: None,
             limits,
             nested_runs: 0,
             scratch: String::new(),
@@ -109,9 +112,14 @@ impl Runtime {
             return Err(Error::new(codes::END_OF_INPUT, "`READ` needs a number, but the input has ended"));
         };
         operators::parse_number(self, &word)?.ok_or_else(|| {
+            let help = if word.contains(',') {
+                "put spaces between numbers, a point before decimals, and nothing between thousands"
+            } else {
+                "`input()` reads a line of any text"
+            };
             let word = self.heap.new_text(&word);
             let message = format!("`READ` needs a number, but the input has {}", self.heap.brief(word));
-            Error::new(codes::BAD_INPUT, message).with_help("`input()` reads a line of any text")
+            Error::new(codes::BAD_INPUT, message).with_help(help)
         })
     }
 

@@ -55,7 +55,7 @@ pub fn new_integer(runtime: &mut Runtime, number: BigInt) -> Result<Value> {
     Ok(runtime.heap.new_integer(number))
 }
 
-pub(super) fn integer_too_large() -> Error {
+pub(crate) fn integer_too_large() -> Error {
     Error::new(
         codes::NUMBER_TOO_LARGE,
         format!("this integer would pass the limit of {MAX_INTEGER_BITS} bits"),
@@ -67,23 +67,30 @@ pub fn parse_number(runtime: &mut Runtime, text: &str) -> Result<Option<Value>> 
     if let Ok(small) = text.parse() {
         return Ok(Some(Value::integer(small)));
     }
-    let negative = text.strip_prefix(['-', '−']);
+    let negative = text.strip_prefix(['-', '−', '–']);
     let unsigned = negative.or(text.strip_prefix('+')).unwrap_or(text);
     let (digits, radix) = unsigned.strip_prefix("0x").map_or((unsigned, 10), |digits| (digits, 16));
     if !digits.starts_with(|first: char| first.is_digit(radix) || first == '.') || digits.ends_with('_') {
         return Ok(None);
     }
     let digits = digits.replace('_', "");
-    if digits.chars().all(|digit| digit.is_digit(radix)) {
-        if digits.len() as f64 * f64::from(radix).log2() > MAX_INTEGER_BITS as f64 {
-            return Err(integer_too_large());
-        }
-        runtime.meter.spend(digits.len())?;
-        let number = parse_digits(&digits, radix);
+    if let Some(number) = parse_natural(runtime, &digits, radix)? {
         return new_integer(runtime, if negative.is_some() { -number } else { number }).map(Some);
     }
     let number = digits.parse::<f64>().ok().filter(|_| radix == 10);
     Ok(number.map(|number| Value::float(if negative.is_some() { -number } else { number })))
+}
+
+/// The value of digits in a base from 2 to 36. `None` if the text holds anything else.
+pub(crate) fn parse_natural(runtime: &mut Runtime, digits: &str, radix: u32) -> Result<Option<BigInt>> {
+    if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
+        return Ok(None);
+    }
+    if digits.len() as f64 * f64::from(radix).log2() > MAX_INTEGER_BITS as f64 {
+        return Err(integer_too_large());
+    }
+    runtime.meter.spend(digits.len())?;
+    Ok(Some(parse_digits(digits, radix)))
 }
 
 /// By halves, since digit by digit takes quadratic time.

@@ -12,3 +12,4 @@ pub use arithmetic::{
 pub use comparison::{at_least, at_most, compare, equal, greater, less};
 pub use containers::{get, index, is_in, key, len, new_map, push, sequence, set_index};
 pub use conversion::{fail, new_integer, parse_number, str, to_float};
+pub(crate) use conversion::{integer_too_large, parse_natural};
