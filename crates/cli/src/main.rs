@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 #![allow(dead_code)]
 
+mod automaton;
 mod codes;
 mod completions;
 mod console;
@@ -24,6 +25,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run or draw an adaptive automaton
+    Automaton(automaton::Args),
     /// Print a script that makes a shell complete these commands
     Completions(completions::Args),
 }
@@ -31,6 +34,7 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Self::Automaton(args) => automaton::run(&args),
             Self::Completions(args) => completions::run(&args),
         }
     }
