@@ -55,12 +55,12 @@ impl Excerpt<'_> {
 
     pub fn render(mut self, colour: bool) -> String {
         self.underlines.sort_by_key(|underline| underline.line);
-        let first_line = self.underlines[0].line;
-        let (mut text, mut line, mut line_start) = (self.underlines[0].text.clone(), first_line, 0);
+        // The lines between stay empty, so that each keeps its number.
+        let (mut text, mut line, mut line_start) = (String::new(), 1, 0);
         let mut report =
             Report::build(ReportKind::Error, ("", 0..0)).with_config(Config::new().with_color(colour));
         for underline in &self.underlines {
-            if underline.line > line {
+            if underline.line > line || text.is_empty() {
                 text += &"\n".repeat(underline.line - line);
                 (line, line_start) = (underline.line, text.chars().count());
                 text += &underline.text;
@@ -73,12 +73,11 @@ impl Excerpt<'_> {
         }
 
         let mut drawing = Vec::new();
-        let source = Source::from(text).with_display_line_offset(first_line - 1);
+        let source = Source::from(text);
         report.finish().write(("", source), &mut drawing).expect("writing to memory cannot fail");
         // The headline is ours to write, and the place must be the file's, not the copy's.
-        let place_in_copy = format!(":{first_line}:1");
         let drawing =
-            String::from_utf8_lossy(&drawing).replacen(&place_in_copy, &visible(&self.place.to_string()), 1);
+            String::from_utf8_lossy(&drawing).replacen(":1:1", &visible(&self.place.to_string()), 1);
         drawing.lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]).collect()
     }
 }

@@ -59,7 +59,7 @@ fn severity_name(severity: Severity) -> &'static str {
 }
 
 /// One line of the user's text, character for character, with nothing left that a terminal would obey.
-fn visible(line: &str) -> String {
+pub fn visible(line: &str) -> String {
     const CONTROL_PICTURES: u32 = 0x2400;
     let show = |c: char| match c {
         '\t' => c,
