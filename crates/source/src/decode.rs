@@ -51,6 +51,21 @@ pub fn decode_text(bytes: Vec<u8>) -> Result<Text, &'static str> {
     if looks_binary(&decoded) { Err(BINARY) } else { Ok(decoded) }
 }
 
+/// Whether a stream that starts with these bytes is in UTF-16.
+pub fn is_utf16(start: &[u8]) -> bool {
+    Encoding::for_bom(start)
+        .map_or_else(|| unmarked_utf16(start).is_some(), |(encoding, _)| encoding != UTF_8)
+}
+
+/// Decodes one line of a stream: as UTF-8, or else as Windows-1252.
+pub fn decode_line(bytes: Vec<u8>) -> String {
+    match String::from_utf8(bytes) {
+        Ok(line) if line.starts_with('\u{feff}') => line.replacen('\u{feff}', "", 1),
+        Ok(line) => line,
+        Err(error) => WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned(),
+    }
+}
+
 /// Decoded text, with no byte-order mark and its line endings as they were.
 #[derive(Debug)]
 pub struct Text {
