@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
+use extla_runtime::Rooted;
 use extla_source::{Origin, Symbol};
 
 use super::{
-    Body, BuiltinId, Constant, ExprId, FunctionId, JumpId, LabelId, Literal, Operands, Place, Request, Seek,
+    Body, BuiltinId, ExprId, FunctionId, JumpId, LabelId, Literal, Operands, Place, Request, Seek,
     VariableId,
 };
 
@@ -71,7 +72,7 @@ pub struct Expression {
 pub enum Expr {
     Literal(Literal),
     /// A value of the running program that a quote put in the code.
-    Constant(Rc<dyn Constant>),
+    Constant(Rooted),
     Get(Place),
     Builtin(BuiltinId),
     Binary(Operator, ExprId, ExprId),

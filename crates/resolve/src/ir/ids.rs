@@ -47,10 +47,6 @@ impl FunctionId {
     pub const MAIN: Self = Self(0);
 }
 
-/// A built-in's place in the runtime's table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct BuiltinId(pub u32);
-
 /// A run of statements.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Body {

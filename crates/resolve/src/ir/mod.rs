@@ -6,7 +6,6 @@
 mod code;
 mod ids;
 mod request;
-mod slot;
 mod variable;
 
 use std::any::Any;
@@ -16,17 +15,19 @@ use std::rc::Rc;
 use extla_source::{Origin, Symbol};
 
 pub use code::{Expr, Expression, Jump, Operator, Statement, Stmt};
-pub use extla_syntax::{Constant, Literal};
-pub use ids::{Body, BuiltinId, ExprId, FunctionId, JumpId, LabelId, Operands, StmtId, VariableId};
-pub use request::Request;
-pub use slot::{Part, Route, Seek, Slot, Step, Visit};
+pub use extla_runtime::BuiltinId;
+pub use extla_syntax::Literal;
+pub use ids::{Body, ExprId, FunctionId, JumpId, LabelId, Operands, StmtId, VariableId};
+pub use request::{Action, Request, Service};
 pub use variable::{Capture, Global, Place, Source, Variable};
+
+pub use crate::slots::{Edit, Part, Reach, Route, Seek, Slot, Step, Visit};
 
 /// What is resolved and compiled in one go: a file, a REPL entry, the argument of an `eval`, or a
 /// *piece* that an edit put in a slot.
 #[derive(Default)]
 pub struct Unit {
-    /// 0, except in a piece: one more than the level of the unit that holds its slot.
+    /// 0, except in a piece: one more than the level of the variables of its slot's function.
     ///
     /// A piece's main function is not called. It runs as part of the call that entered the slot,
     /// with that call's captures and the variables of lower levels, and its `RETURN` ends that call.
@@ -50,7 +51,7 @@ pub struct Function {
     pub origin: Origin,
     /// They have the positions from 0 on.
     pub parameters: Vec<VariableId>,
-    /// The `@x` variables, which each call starts by declaring with no value.
+    /// The `@x` variables, which each call, or run of a piece, starts by declaring with no value.
     pub implicit: Vec<VariableId>,
     pub captures: Vec<Capture>,
     /// One more than the highest position of its variables.

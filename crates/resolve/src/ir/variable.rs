@@ -58,6 +58,9 @@ pub struct Global {
     pub index: u32,
     pub(crate) is_shared: Cell<bool>,
     pub(crate) is_constant: Cell<bool>,
+    /// For a template's variable: how many labels its unit had when it was declared, until a use
+    /// after a later label shows that jumps over the declaration matter.
+    pub(crate) sites_before: Cell<Option<u32>>,
 }
 
 impl Variable {
