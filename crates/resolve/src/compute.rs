@@ -14,18 +14,31 @@ use crate::{Failure, Resolver};
 impl Resolver {
     /// Resolves a `COMPUTE` block of `module`, where `above` holds the declarations before it. Run
     /// the units in order: the last returns the block as a function. After a failure, make a new resolver.
-    pub fn computation(&mut self, module: ModuleId, above: &[Node], parameters: &[Ident], block: &Node) -> Result<Vec<Rc<Unit>>, Failure> {
+    pub fn computation(
+        &mut self,
+        module: ModuleId,
+        above: &[Node],
+        parameters: &[Ident],
+        block: &Node,
+    ) -> Result<Vec<Rc<Unit>>, Failure> {
         self.open();
         // The block sees only what is above it, even if its whole module is known by now.
         let whole = self.namespaces.remove(&module);
         self.namespace(module);
         above.iter().for_each(|node| self.survey(module, node));
         let name = |ident: &Ident| Node { origin: block.origin.clone(), kind: Kind::Name(ident.clone()) };
-        let parameters = Node::form(block.origin.clone(), Form::Parameters, parameters.iter().map(name).collect::<Vec<_>>());
+        let parameters = Node::form(
+            block.origin.clone(),
+            Form::Parameters,
+            parameters.iter().map(name).collect::<Vec<_>>(),
+        );
         let function = Node::form(block.origin.clone(), Form::Lambda, [parameters, block.clone()]);
-        let mut units = vec![Lowering::new(self, module, Purpose::Compute, &block.origin).lower(&function, true)];
+        let mut units =
+            vec![Lowering::new(self, module, Purpose::Compute, &block.origin).lower(&function, true)];
         while let Some((module, function)) = self.awakened.pop() {
-            units.push(Lowering::new(self, module, Purpose::Compute, &function.origin).lower(&function, false));
+            units.push(
+                Lowering::new(self, module, Purpose::Compute, &function.origin).lower(&function, false),
+            );
         }
         match whole {
             Some(whole) => self.namespaces.insert(module, whole),
@@ -55,8 +68,12 @@ impl Resolver {
                 let namespace = self.namespace(module);
                 namespace.definitions.insert(definition.id, namespace.imports.clone());
             }
-            Kind::Form { form: Form::Function, children, .. } => self.list(module, &children[0], ItemKind::Dormant(node.clone())),
-            Kind::Form { form: Form::Var | Form::DeclareVar, children, .. } => self.list(module, &children[0], ItemKind::RunTime),
+            Kind::Form { form: Form::Function, children, .. } => {
+                self.list(module, &children[0], ItemKind::Dormant(node.clone()))
+            }
+            Kind::Form { form: Form::Var | Form::DeclareVar, children, .. } => {
+                self.list(module, &children[0], ItemKind::RunTime)
+            }
             Kind::Form { form: Form::Sequence | Form::Label | Form::If | Form::Copy, children, .. } => {
                 children.iter().for_each(|child| deep(|| self.survey(module, child)));
             }

@@ -25,8 +25,8 @@ pub trait Services {
 
 pub enum Reply {
     Value(Value),
-    /// The request's value is what this unit's main function returns. Running it is a nested run
-    /// (see [`Runtime::enter_nested_run`]) and adds no line to the call trace.
+    /// The request's value is what this unit's main function returns. Running it counts as a call
+    /// for the depth limit, but adds no line to the call trace.
     Run(Rc<Unit>),
 }
 

@@ -33,7 +33,9 @@ impl Library {
             return Some(known);
         }
         let service = Service::ALL.iter().copied().find(|service| service.name() == name.as_str());
-        let found = service.map(Predefined::Service).or_else(|| Builtin::find(name.as_str()).map(Predefined::Builtin))?;
+        let found = service
+            .map(Predefined::Service)
+            .or_else(|| Builtin::find(name.as_str()).map(Predefined::Builtin))?;
         self.known.insert(name, found);
         Some(found)
     }

@@ -79,7 +79,13 @@ impl Resolver {
     }
 
     /// Resolves code for `eval`, at the outermost level of the module.
-    pub fn evaluated(&mut self, module: ModuleId, code: &Node, is_expression: bool, call: Span) -> Result<Rc<Unit>, Failure> {
+    pub fn evaluated(
+        &mut self,
+        module: ModuleId,
+        code: &Node,
+        is_expression: bool,
+        call: Span,
+    ) -> Result<Rc<Unit>, Failure> {
         let mut lowering = Lowering::new(self, module, Purpose::Eval, &code.origin);
         lowering.blame("in code that was evaluated", call);
         let lowered = lowering.lower(code, is_expression);
@@ -112,7 +118,8 @@ impl Resolver {
     pub fn global(&self, module: ModuleId, name: &str) -> Option<Rc<Global>> {
         let (namespace, name) = (self.namespaces.get(&module)?, Symbol::new(name));
         let admitting = namespace.imports.iter().filter(|link| link.admits(name));
-        let mut imported = admitting.filter_map(|link| self.namespaces.get(&link.import.module.id)?.exported(name));
+        let mut imported =
+            admitting.filter_map(|link| self.namespaces.get(&link.import.module.id)?.exported(name));
         namespace.items.get(&Ident::plain(name)).or_else(|| imported.next()).map(|item| item.global.clone())
     }
 
@@ -125,7 +132,9 @@ impl Resolver {
         }
         let global = self.new_global(ident.name);
         global.is_shared.set(true);
-        self.namespace(module).items.insert(ident, Item { global: global.clone(), kind: ItemKind::Declared, origin });
+        self.namespace(module)
+            .items
+            .insert(ident, Item { global: global.clone(), kind: ItemKind::Declared, origin });
         global
     }
 
@@ -133,7 +142,10 @@ impl Resolver {
     pub fn global_names(&self, module: ModuleId) -> Vec<Symbol> {
         let Some(namespace) = self.namespaces.get(&module) else { return Vec::new() };
         let own = namespace.items.keys().filter(|ident| ident.mark.is_none()).map(|ident| ident.name);
-        own.chain(namespace.imports.iter().flat_map(|link| self.brought_by(link).map(|item| item.global.name))).collect()
+        own.chain(
+            namespace.imports.iter().flat_map(|link| self.brought_by(link).map(|item| item.global.name)),
+        )
+        .collect()
     }
 
     /// Resolves a file, unless that has been done.
@@ -176,7 +188,13 @@ impl Resolver {
     pub(crate) fn new_global(&mut self, name: Symbol) -> Rc<Global> {
         let index = self.global_count;
         self.global_count += 1;
-        Rc::new(Global { name, index, is_shared: Cell::new(false), is_constant: Cell::new(false), sites_before: Cell::new(None) })
+        Rc::new(Global {
+            name,
+            index,
+            is_shared: Cell::new(false),
+            is_constant: Cell::new(false),
+            sites_before: Cell::new(None),
+        })
     }
 
     /// Calls a new global constant until something assigns it.

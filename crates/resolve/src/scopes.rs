@@ -79,7 +79,10 @@ pub(crate) enum EntryKind {
     Marker,
     Name(Binding),
     /// A `VAR` of the outermost block, whose name is in the file's namespace.
-    Outermost { global: Rc<Global>, is_first: bool },
+    Outermost {
+        global: Rc<Global>,
+        is_first: bool,
+    },
 }
 
 pub(crate) struct Binding {
@@ -173,8 +176,19 @@ impl Scopes {
         Self {
             module,
             host,
-            entries: vec![Entry { parent: root, named_parent: root, nearest_jumpable: root, end: u32::MAX, kind }],
-            regions: vec![Region { parent: None, end: u32::MAX, kind: RegionKind::Function, has_labels: false }],
+            entries: vec![Entry {
+                parent: root,
+                named_parent: root,
+                nearest_jumpable: root,
+                end: u32::MAX,
+                kind,
+            }],
+            regions: vec![Region {
+                parent: None,
+                end: u32::MAX,
+                kind: RegionKind::Function,
+                has_labels: false,
+            }],
             sites: Vec::new(),
             labels: FxHashMap::default(),
             definitions: FxHashMap::default(),
@@ -221,13 +235,16 @@ impl Scopes {
 
     /// A region and those around it, up to and including its function.
     pub fn regions_from(&self, region: RegionId) -> impl Iterator<Item = (RegionId, &Region)> {
-        let outward = |&id: &RegionId| Some(self.region(id)).filter(|r| r.kind != RegionKind::Function)?.parent;
+        let outward =
+            |&id: &RegionId| Some(self.region(id)).filter(|r| r.kind != RegionKind::Function)?.parent;
         std::iter::successors(Some(region), outward).map(|id| (id, self.region(id)))
     }
 
     /// The regions that a jump from `from` to `to` enters, innermost first.
     pub fn entered(&self, from: RegionId, to: RegionId) -> impl Iterator<Item = RegionKind> {
-        self.regions_from(to).take_while(move |(id, _)| !self.encloses(*id, from)).map(|(_, region)| region.kind)
+        self.regions_from(to)
+            .take_while(move |(id, _)| !self.encloses(*id, from))
+            .map(|(_, region)| region.kind)
     }
 
     /// The names in scope at `entry`, innermost first, except those of the outermost block.
@@ -272,10 +289,11 @@ impl Entry {
     pub fn place(&self) -> Option<Place> {
         match &self.kind {
             EntryKind::Marker => None,
-            EntryKind::Name(Binding { bound: Bound::Variable(variable), .. }) => Some(Place::Variable(*variable)),
-            EntryKind::Name(Binding { bound: Bound::Global(global), .. }) | EntryKind::Outermost { global, .. } => {
-                Some(Place::Global(global.clone()))
+            EntryKind::Name(Binding { bound: Bound::Variable(variable), .. }) => {
+                Some(Place::Variable(*variable))
             }
+            EntryKind::Name(Binding { bound: Bound::Global(global), .. })
+            | EntryKind::Outermost { global, .. } => Some(Place::Global(global.clone())),
         }
     }
 }

@@ -6,8 +6,7 @@ use extla_runtime::Rooted;
 use extla_source::{Origin, Symbol};
 
 use super::{
-    Body, BuiltinId, ExprId, FunctionId, JumpId, LabelId, Literal, Operands, Place, Request, Seek,
-    VariableId,
+    Body, BuiltinId, ExprId, FunctionId, JumpId, LabelId, Literal, Operands, Place, Request, Seek, VariableId,
 };
 
 pub struct Statement {

@@ -65,6 +65,8 @@ pub struct Function {
 pub struct Label {
     /// Its [`Stmt::Label`].
     pub statement: StmtId,
+    /// Its [`Stmt::EndLabel`], which every slot has.
+    pub end: StmtId,
     /// Set only if an edit could reach the label.
     pub slot: Option<Rc<Slot>>,
     /// Whether code that is not in this unit may jump here.

@@ -70,6 +70,9 @@ services! {
 
 impl Service {
     pub(crate) fn works_on_slots(self) -> bool {
-        matches!(self, Self::InsertBefore | Self::InsertAfter | Self::Replace | Self::SlotCode | Self::SlotLabels)
+        matches!(
+            self,
+            Self::InsertBefore | Self::InsertAfter | Self::Replace | Self::SlotCode | Self::SlotLabels
+        )
     }
 }

@@ -46,7 +46,12 @@ impl Lowering<'_> {
     }
 
     #[inline]
-    pub(super) fn in_expansion<T>(&mut self, node: &Node, phrase: &Use, lower: fn(&mut Self, &Node) -> T) -> Option<T> {
+    pub(super) fn in_expansion<T>(
+        &mut self,
+        node: &Node,
+        phrase: &Use,
+        lower: fn(&mut Self, &Node) -> T,
+    ) -> Option<T> {
         let Some(expansion) = &phrase.expansion else {
             self.misplaced(node, "this phrase cannot stand here");
             return None;
@@ -83,7 +88,9 @@ impl Lowering<'_> {
                 self.declare_variable(origin, name, Some(zero));
             }
             (Form::DeclareLabel, [name]) => self.record_declare(name, true),
-            (Form::Function, [name, parameters, body]) => self.function_command(origin, name, parameters, body),
+            (Form::Function, [name, parameters, body]) => {
+                self.function_command(origin, name, parameters, body)
+            }
             (Form::Print, values) => {
                 let values = self.operands(values);
                 self.emit(origin, Stmt::Print(values));
@@ -140,7 +147,11 @@ impl Lowering<'_> {
         self.emit(origin, Stmt::GotoUnless(condition, skip));
         self.command(command);
         // A `VAR` under the `IF` lands in the block, so it needs its `NIL` when it is skipped.
-        let skipped: Vec<_> = self.scopes.declared_between(before, self.cursor.at.entry).filter_map(|entry| entry.place()).collect();
+        let skipped: Vec<_> = self
+            .scopes
+            .declared_between(before, self.cursor.at.entry)
+            .filter_map(|entry| entry.place())
+            .collect();
         if skipped.is_empty() {
             return self.emit(origin, Stmt::Label(skip));
         }
@@ -180,7 +191,7 @@ impl Lowering<'_> {
 
     /// A label whose statement is filled in when its body is closed.
     pub(super) fn new_label(&mut self) -> LabelId {
-        self.unit.labels.push(Label { statement: StmtId(0), slot: None, is_exposed: false });
+        self.unit.labels.push(Label { statement: StmtId(0), end: StmtId(0), slot: None, is_exposed: false });
         LabelId(self.unit.labels.len() as u32 - 1)
     }
 

@@ -25,7 +25,8 @@ pub(super) struct Ahead<'n> {
 impl Lowering<'_> {
     #[inline]
     pub(super) fn in_scope<T>(&mut self, block: &Origin, inside: impl FnOnce(&mut Self) -> T) -> T {
-        let (entry, height, imports) = (self.cursor.at.entry, self.cursor.height, self.cursor.imports.clone());
+        let (entry, height, imports) =
+            (self.cursor.at.entry, self.cursor.height, self.cursor.imports.clone());
         let outer_block = self.cursor.block.replace(block.clone());
         let result = self.in_region(RegionKind::Block, inside);
         let end = self.scopes.entries.len() as u32;
@@ -69,17 +70,22 @@ impl Lowering<'_> {
             return self.outermost_function(origin, name, ident, parameters, body);
         }
         // A `VAR` of the same name may have come between the start of the block and here.
-        let mut bindings = std::iter::successors(self.names.get(&key(ident)).copied(), |&id| self.binding(id)?.shadowed);
+        let mut bindings =
+            std::iter::successors(self.names.get(&key(ident)).copied(), |&id| self.binding(id)?.shadowed);
         let variable = bindings.find_map(|id| match self.binding(id)?.bound {
             Bound::Variable(variable) => Some(variable).filter(|&variable| self.unit[variable].starts_unset),
             Bound::Global(_) => None,
         });
+        let sites = self.scopes.sites.len();
         let function = self.function(Some(ident.name), origin, parameters, body);
         let Some(variable) = variable else { return };
         self.note_use(name, &Place::Variable(variable));
         let closure = self.add(origin, Expr::Function(function));
         let just_declared = matches!(self.open_statements.last().map(|last| &last.kind), Some(Stmt::Declare(last, None)) if *last == variable);
-        if just_declared && !self.unit[variable].is_captured {
+        let may_have_slot = self.scopes.sites[sites..]
+            .iter()
+            .any(|site| site.ident.mark.is_none() && site.node.is_some() || !self.quoted.is_empty());
+        if just_declared && !self.unit[variable].is_captured && !may_have_slot {
             // Nothing can see it before it has its value, so it is an ordinary variable.
             self.open_statements.pop();
             self.unit[variable].starts_unset = false;
@@ -126,13 +132,26 @@ impl Lowering<'_> {
         self.cursor.height += 1;
         self.unit[owner].positions = self.unit[owner].positions.max(self.cursor.height);
         let level = self.facts().level;
-        let variable = Variable { name: ident.name, level, position, is_captured: false, is_assigned: false, starts_unset: false };
+        let variable = Variable {
+            name: ident.name,
+            level,
+            position,
+            is_captured: false,
+            is_assigned: false,
+            starts_unset: false,
+        };
         self.new_variable(variable, owner)
     }
 
     pub(super) fn new_variable(&mut self, variable: Variable, owner: FunctionId) -> VariableId {
         let sites_before = self.scopes.sites.len() as u32;
-        self.scopes.variables.push(VariableFacts { owner, host_capture: None, sites_before, is_jumpable: false, is_exposed: false });
+        self.scopes.variables.push(VariableFacts {
+            owner,
+            host_capture: None,
+            sites_before,
+            is_jumpable: false,
+            is_exposed: false,
+        });
         self.unit.variables.push(variable);
         VariableId(self.unit.variables.len() as u32 - 1)
     }
@@ -150,7 +169,13 @@ impl Lowering<'_> {
         let (parent, id) = (self.cursor.at.entry, EntryId(self.scopes.entries.len() as u32));
         let above = self.scopes.entry(parent);
         let named_parent = if matches!(above.kind, EntryKind::Name(_)) { parent } else { above.named_parent };
-        self.scopes.entries.push(Entry { parent, named_parent, nearest_jumpable: EntryId::ROOT, end: u32::MAX, kind });
+        self.scopes.entries.push(Entry {
+            parent,
+            named_parent,
+            nearest_jumpable: EntryId::ROOT,
+            end: u32::MAX,
+            kind,
+        });
         self.cursor.at.entry = id;
         id
     }
@@ -158,7 +183,10 @@ impl Lowering<'_> {
     /// The region of the expansion that wrote an `@@` name, if that encloses the cursor.
     pub(super) fn expansion_of(&self, ident: &Ident) -> Option<RegionId> {
         let wanted = RegionKind::Use(ident.mark.as_ref()?.expansion());
-        self.scopes.regions_from(self.cursor.at.region).find(|(_, region)| region.kind == wanted).map(|(id, _)| id)
+        self.scopes
+            .regions_from(self.cursor.at.region)
+            .find(|(_, region)| region.kind == wanted)
+            .map(|(id, _)| id)
     }
 
     /// Records the spot where a rule was defined.
@@ -195,7 +223,8 @@ impl Lowering<'_> {
         let is_block = |kind| matches!(kind, RegionKind::Block | RegionKind::Function);
         let block = self.scopes.regions_from(self.cursor.at.region).find(|(_, region)| is_block(region.kind));
         let block = block.map_or(self.cursor.at.region, |(id, _)| id);
-        let earlier = self.declared.insert(ident.clone(), Declared { is_label, origin: name.origin.clone(), block });
+        let earlier =
+            self.declared.insert(ident.clone(), Declared { is_label, origin: name.origin.clone(), block });
         if let Some(earlier) = earlier.filter(|earlier| earlier.block == block) {
             self.duplicate_name(name, ident, "name", Some(&earlier.origin));
         }
@@ -204,8 +233,12 @@ impl Lowering<'_> {
     /// Reports a use of a name that goes against its `DECLARE`.
     #[inline]
     pub(super) fn check_declared(&mut self, name: &Node, ident: &Ident, as_label: bool) -> bool {
-        let is_against = |declared: &&Declared| declared.is_label != as_label && self.scopes.encloses(declared.block, self.cursor.at.region);
-        let Some(declared) = (!self.declared.is_empty()).then(|| self.declared.get(ident)).flatten().filter(is_against) else {
+        let is_against = |declared: &&Declared| {
+            declared.is_label != as_label && self.scopes.encloses(declared.block, self.cursor.at.region)
+        };
+        let Some(declared) =
+            (!self.declared.is_empty()).then(|| self.declared.get(ident)).flatten().filter(is_against)
+        else {
             return true;
         };
         let origin = declared.origin.clone();
@@ -217,7 +250,11 @@ impl Lowering<'_> {
 /// An `@@` name is found by its spelling alone.
 #[inline]
 pub(super) fn key(ident: &Ident) -> Ident {
-    if ident.mark.is_some() && ident.sigil() == Sigil::Shared { Ident::plain(ident.name) } else { ident.clone() }
+    if ident.mark.is_some() && ident.sigil() == Sigil::Shared {
+        Ident::plain(ident.name)
+    } else {
+        ident.clone()
+    }
 }
 
 /// Visits the declarations that land in the block of these commands.
@@ -225,8 +262,12 @@ pub(super) fn look_ahead<'n>(commands: &'n [Node], is_copy: bool, visit: &mut dy
     for command in commands {
         match command.meaning().as_form() {
             Some((Form::Function, [name, ..])) => visit(Ahead { name, is_function: true, is_copy }),
-            Some((Form::Var | Form::DeclareVar, [name, ..])) => visit(Ahead { name, is_function: false, is_copy }),
-            Some((Form::Sequence, inner) | (Form::Label | Form::If, [_, inner @ ..])) => deep(|| look_ahead(inner, is_copy, visit)),
+            Some((Form::Var | Form::DeclareVar, [name, ..])) => {
+                visit(Ahead { name, is_function: false, is_copy })
+            }
+            Some((Form::Sequence, inner) | (Form::Label | Form::If, [_, inner @ ..])) => {
+                deep(|| look_ahead(inner, is_copy, visit))
+            }
             Some((Form::Copy, inner)) => deep(|| look_ahead(inner, true, visit)),
             _ => {}
         }

@@ -42,7 +42,8 @@ impl Lowering<'_> {
         scopes.finished_variables = unit.variables.clone();
         let scopes = Rc::new(scopes);
         slots.into_iter().for_each(|site| make_slot(&mut unit, &scopes, site));
-        for (id, jump) in seeks.into_iter().filter_map(|(goto, destination)| goto.seek(destination, &scopes)) {
+        for (id, jump) in seeks.into_iter().filter_map(|(goto, destination)| goto.seek(destination, &scopes))
+        {
             unit[id] = jump;
         }
         Lowered { unit: Rc::new(unit), scopes: Some(scopes) }
@@ -50,8 +51,12 @@ impl Lowering<'_> {
 
     /// The table of a function, whose labels are slots from now on.
     pub(super) fn slot_table(&mut self, function: FunctionId) -> Rc<SlotTable> {
-        let shared = (function == FunctionId::MAIN && self.owns_outermost_labels()).then(|| self.outermost_slot_table());
-        self.scopes.functions[function.index()].slots.get_or_insert_with(|| shared.unwrap_or_default()).clone()
+        let shared = (function == FunctionId::MAIN && self.owns_outermost_labels())
+            .then(|| self.outermost_slot_table());
+        self.scopes.functions[function.index()]
+            .slots
+            .get_or_insert_with(|| shared.unwrap_or_default())
+            .clone()
     }
 
     pub(super) fn outermost_slot_table(&mut self) -> Rc<SlotTable> {
@@ -76,16 +81,25 @@ impl Lowering<'_> {
 
     fn expose_variables(&mut self, slots: &[SiteId]) {
         // `CODE OF` a command that a template wrote gives code with that template's names.
-        let is_from_template = |site: &SiteId| self.scopes.site(*site).node.as_ref().is_some_and(|node| node.origin.is_expanded());
+        let is_from_template = |site: &SiteId| {
+            self.scopes.site(*site).node.as_ref().is_some_and(|node| node.origin.is_expanded())
+        };
         let exposes_all = slots.iter().any(is_from_template);
         let mut seen_by = vec![None; self.scopes.entries.len()];
         let mut has_outsiders = vec![false; self.scopes.functions.len()];
         for &site in slots {
             let (function, entry) = (self.scopes.site(site).function, self.scopes.site(site).position.entry);
-            let unseen = self.scopes.bindings_from(entry).take_while(|(id, _)| seen_by[id.0 as usize].replace(function) != Some(function));
-            let nameable = unseen.filter(|(_, binding)| exposes_all || binding.ident.mark.is_none() || self.quoted.contains(&binding.ident));
-            let mut variables: Vec<_> = nameable.filter_map(|(_, binding)| variable_of(&binding.bound)).collect();
-            if function != FunctionId::MAIN && !std::mem::replace(&mut has_outsiders[function.index()], true) {
+            let unseen = self
+                .scopes
+                .bindings_from(entry)
+                .take_while(|(id, _)| seen_by[id.0 as usize].replace(function) != Some(function));
+            let nameable = unseen.filter(|(_, binding)| {
+                exposes_all || binding.ident.mark.is_none() || self.quoted.contains(&binding.ident)
+            });
+            let mut variables: Vec<_> =
+                nameable.filter_map(|(_, binding)| variable_of(&binding.bound)).collect();
+            if function != FunctionId::MAIN && !std::mem::replace(&mut has_outsiders[function.index()], true)
+            {
                 variables.extend(self.outsiders().into_iter().filter_map(|outsider| self.stand_in(outsider)));
             }
             for variable in variables {
@@ -100,7 +114,10 @@ impl Lowering<'_> {
     /// The variables that a piece sees in the units around it.
     fn outsiders(&self) -> Vec<Outsider> {
         let of_host = |host: &crate::scopes::Host| {
-            let variables = host.scopes.bindings_from(host.site().position.entry).filter_map(|(_, binding)| variable_of(&binding.bound));
+            let variables = host
+                .scopes
+                .bindings_from(host.site().position.entry)
+                .filter_map(|(_, binding)| variable_of(&binding.bound));
             variables.map(|variable| Outsider(host.scopes.nesting(), variable)).collect::<Vec<_>>()
         };
         self.scopes.hosts().flat_map(of_host).collect()
@@ -114,12 +131,16 @@ impl Lowering<'_> {
             let around = scopes.regions_from(scopes.site(site).position.region);
             around.map(|(id, _)| id.0 as usize).all(|index| !std::mem::replace(&mut has_slot[index], true));
         }
-        let shared = scopes.labels.iter().filter(|((region, _), site)| has_slot[region.0 as usize] && scopes.site(**site).node.is_none());
+        let shared = scopes
+            .labels
+            .iter()
+            .filter(|((region, _), site)| has_slot[region.0 as usize] && scopes.site(**site).node.is_none());
         let sought = jumps.iter().filter_map(|(goto, destination)| match destination {
             Destination::Own(site) if enters_slot(scopes, goto.from, *site) => Some(*site),
             _ => None,
         });
-        let exposed: Vec<_> = shared.map(|(_, site)| *site).chain(sought).chain(slots.iter().copied()).collect();
+        let exposed: Vec<_> =
+            shared.map(|(_, site)| *site).chain(sought).chain(slots.iter().copied()).collect();
         for site in exposed {
             let site = &mut self.scopes.sites[site.0 as usize];
             site.is_exposed = true;
@@ -162,7 +183,10 @@ fn place_implicit(unit: &mut Unit) {
 fn skipped_by(scopes: &Scopes, site: SiteId) -> Vec<Place> {
     let site = scopes.site(site);
     let declared = scopes.declared_between(site.position.entry, site.entry_after);
-    declared.filter(|entry| !matches!(entry.kind, EntryKind::Outermost { is_first: false, .. })).filter_map(|entry| entry.place()).collect()
+    declared
+        .filter(|entry| !matches!(entry.kind, EntryKind::Outermost { is_first: false, .. }))
+        .filter_map(|entry| entry.place())
+        .collect()
 }
 
 /// The slots around this one must have been made already.

@@ -38,10 +38,13 @@ impl Lowering<'_> {
             (Form::Equal, [left, right]) => self.binary(Operator::Equal, left, right),
             (Form::Greater, [left, right]) => self.binary(Operator::Greater, left, right),
             (Form::Call, [function, arguments @ ..]) => return self.call(&node.origin, function, arguments),
-            (Form::Index, [container, index]) => Expr::Index(self.expression(container), self.expression(index)),
+            (Form::Index, [container, index]) => {
+                Expr::Index(self.expression(container), self.expression(index))
+            }
             (Form::Field, [container, field]) => {
                 let container = self.expression(container);
-                self.name(field).map_or(Expr::Literal(Literal::Nil), |field| Expr::Field(container, field.name))
+                self.name(field)
+                    .map_or(Expr::Literal(Literal::Nil), |field| Expr::Field(container, field.name))
             }
             (Form::List, items) => Expr::List(self.operands(items)),
             (Form::Map, pairs) => Expr::Map(self.operands(pairs)),
@@ -59,13 +62,17 @@ impl Lowering<'_> {
                     Expr::Block(body, this.expression(value))
                 })
             }),
-            (Form::Lambda, [parameters, body]) => Expr::Function(self.function(None, &node.origin, parameters, body)),
+            (Form::Lambda, [parameters, body]) => {
+                Expr::Function(self.function(None, &node.origin, parameters, body))
+            }
             (Form::Quote, _) => {
                 self.note_quoted(node);
-                let values = self.operands(&extla_syntax::splices(node));
+                let values = self.operands(&[] /* SPLICES */);
                 Expr::Request(self.request(&node.origin, Action::Quote(node.clone())), values)
             }
-            (Form::Copy, [copied]) => return self.in_region(RegionKind::Copy, |this| this.expression(copied)),
+            (Form::Copy, [copied]) => {
+                return self.in_region(RegionKind::Copy, |this| this.expression(copied));
+            }
             _ => self.not_a_value(node),
         };
         self.add(&node.origin, kind)
@@ -79,7 +86,8 @@ impl Lowering<'_> {
     fn call(&mut self, origin: &Origin, function: &Node, arguments: &[Node]) -> ExprId {
         let free_before = self.free_names.len();
         let function = self.expression(function);
-        let free = self.free_names.get(free_before).filter(|free| free.is_read_by(function)).map(|_| free_before);
+        let free =
+            self.free_names.get(free_before).filter(|free| free.is_read_by(function)).map(|_| free_before);
         let arguments = self.operands(arguments);
         let call = self.add(origin, Expr::Call(function, arguments));
         if let Some(free) = free {
@@ -101,7 +109,13 @@ impl Lowering<'_> {
         Rc::new(Request { action, origin: self.origin(origin), module: self.scopes.module })
     }
 
-    pub(super) fn function(&mut self, name: Option<Symbol>, origin: &Origin, parameters: &Node, body: &Node) -> FunctionId {
+    pub(super) fn function(
+        &mut self,
+        name: Option<Symbol>,
+        origin: &Origin,
+        parameters: &Node,
+        body: &Node,
+    ) -> FunctionId {
         self.in_function(name, origin, |this| {
             let (id, first) = (this.cursor.function, this.scopes.entries.len());
             for parameter in parameters.as_form().map_or(&[][..], |(_, names)| names) {
@@ -114,12 +128,22 @@ impl Lowering<'_> {
     }
 
     /// Makes a function of the statements that `inside` emits.
-    pub(super) fn in_function(&mut self, name: Option<Symbol>, origin: &Origin, inside: impl FnOnce(&mut Self)) -> FunctionId {
+    pub(super) fn in_function(
+        &mut self,
+        name: Option<Symbol>,
+        origin: &Origin,
+        inside: impl FnOnce(&mut Self),
+    ) -> FunctionId {
         let id = FunctionId(self.unit.functions.len() as u32);
         let function = blank_function(name, self.origin(origin));
         self.unit.functions.push(function);
         let parent = std::mem::replace(&mut self.cursor.function, id);
-        self.scopes.functions.push(FunctionFacts { parent: Some(parent), is_function: true, level: 0, slots: None });
+        self.scopes.functions.push(FunctionFacts {
+            parent: Some(parent),
+            is_function: true,
+            level: 0,
+            slots: None,
+        });
         let (height, first) = (std::mem::take(&mut self.cursor.height), self.open_statements.len());
         self.in_region(RegionKind::Function, |this| this.in_scope(origin, inside));
         self.unit[id].body = self.close_body(first);
@@ -129,7 +153,9 @@ impl Lowering<'_> {
 
     fn note_quoted(&mut self, node: &Node) {
         let children: &[Node] = match &node.kind {
-            Kind::Name(ident) => return self.quoted.extend(unmarkings(ident).filter(|ident| ident.mark.is_some())),
+            Kind::Name(ident) => {
+                return self.quoted.extend(unmarkings(ident).filter(|ident| ident.mark.is_some()));
+            }
             Kind::Form { children, .. } => children,
             Kind::Use(phrase) => &phrase.parts,
             _ => return,

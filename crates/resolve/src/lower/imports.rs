@@ -42,7 +42,8 @@ impl Lowering<'_> {
         if self.resolver.index.is_some() {
             let scope = self.scope_from(origin);
             let brought = self.cursor.imports.iter().take(1).flat_map(|link| self.resolver.brought_by(link));
-            let brought: Vec<_> = brought.map(|item| (scope.clone(), Binder::Global(item.global.index))).collect();
+            let brought: Vec<_> =
+                brought.map(|item| (scope.clone(), Binder::Global(item.global.index))).collect();
             self.resolver.index.get_or_insert_default().imported.extend(brought);
         }
     }
@@ -50,7 +51,12 @@ impl Lowering<'_> {
 
 impl Resolver {
     /// Finds a name among the standard modules of `imports`, or among the others.
-    pub(super) fn brought<'a>(&self, imports: &'a Imports, name: Symbol, is_standard: bool) -> Option<Brought<'a>> {
+    pub(super) fn brought<'a>(
+        &self,
+        imports: &'a Imports,
+        name: Symbol,
+        is_standard: bool,
+    ) -> Option<Brought<'a>> {
         let mut links = imports.iter().filter(|link| {
             let module = &link.import.module;
             module.is_standard == is_standard
@@ -63,7 +69,8 @@ impl Resolver {
 
     pub(crate) fn brought_by<'a>(&'a self, link: &'a Link) -> impl Iterator<Item = &'a Item> {
         self.namespaces.get(&link.import.module.id).into_iter().flat_map(move |namespace| {
-            let names = namespace.items.keys().filter(|ident| ident.mark.is_none() && link.admits(ident.name));
+            let names =
+                namespace.items.keys().filter(|ident| ident.mark.is_none() && link.admits(ident.name));
             names.filter_map(|ident| namespace.exported(ident.name))
         })
     }

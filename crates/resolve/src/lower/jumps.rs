@@ -38,16 +38,27 @@ impl Lowering<'_> {
         let jump = self.new_jump(Jump::Near { label: LabelId(0), fresh: Vec::new() });
         self.emit(origin, Stmt::Goto(jump));
         let (origin, occurrence) = (self.origin(&name.origin), self.note(name, Target::Unknown));
-        self.gotos.push(Goto { ident: key(ident), origin, from: self.cursor.at, function: self.cursor.function, jump, occurrence });
+        self.gotos.push(Goto {
+            ident: key(ident),
+            origin,
+            from: self.cursor.at,
+            function: self.cursor.function,
+            jump,
+            occurrence,
+        });
     }
 
     pub(super) fn find_targets(&mut self) -> Vec<(Goto, Destination)> {
         let gotos = std::mem::take(&mut self.gotos);
-        gotos.into_iter().filter_map(|goto| self.find_target(&goto).map(|destination| (goto, destination))).collect()
+        gotos
+            .into_iter()
+            .filter_map(|goto| self.find_target(&goto).map(|destination| (goto, destination)))
+            .collect()
     }
 
     fn find_target(&mut self, goto: &Goto) -> Option<Destination> {
-        let Some(destination) = unmarkings(&goto.ident).find_map(|ident| self.destination(goto, ident)) else {
+        let Some(destination) = unmarkings(&goto.ident).find_map(|ident| self.destination(goto, ident))
+        else {
             self.unknown_label(goto);
             return None;
         };
@@ -74,7 +85,8 @@ impl Lowering<'_> {
         }
         for host in self.scopes.hosts() {
             let (scopes, from) = (&host.scopes, host.site().position);
-            let is_plain_jump = |&site: &SiteId| scopes.site(site).is_exposed && !enters_slot(scopes, from, site);
+            let is_plain_jump =
+                |&site: &SiteId| scopes.site(site).is_exposed && !enters_slot(scopes, from, site);
             if let Some(site) = scopes.label(&ident, from.region).filter(is_plain_jump) {
                 return Some(Destination::Around(host.clone(), site));
             }
@@ -102,7 +114,9 @@ impl Lowering<'_> {
                     Bound::Variable(variable) => variables[variable.index()].is_jumpable,
                     Bound::Global(_) => true,
                 },
-                EntryKind::Outermost { global, .. } => global.is_shared() || global.sites_before.get().is_none(),
+                EntryKind::Outermost { global, .. } => {
+                    global.is_shared() || global.sites_before.get().is_none()
+                }
             };
             let above = entries[entries[index].parent.0 as usize].nearest_jumpable;
             entries[index].nearest_jumpable = if is_jumpable { EntryId(index as u32) } else { above };
@@ -115,7 +129,8 @@ impl Lowering<'_> {
             self.unit[goto.jump] = match destination {
                 Destination::Own(site) if !enters_slot(&self.scopes, goto.from, *site) => {
                     let site = self.scopes.site(*site);
-                    let (label, fresh) = (site.label, self.scopes.passed_over(goto.from.entry, site.position.entry));
+                    let (label, fresh) =
+                        (site.label, self.scopes.passed_over(goto.from.entry, site.position.entry));
                     for place in &fresh {
                         if let Place::Variable(variable) = place {
                             self.unit[*variable].is_assigned = true;
@@ -137,7 +152,9 @@ impl Lowering<'_> {
         for place in &mut fresh {
             if let Place::Variable(variable) = place {
                 let known = self.scopes.stand_ins.get(&Outsider(scopes.nesting(), *variable)).copied();
-                *variable = known.unwrap_or_else(|| self.new_variable(scopes.finished_variables[variable.index()], FunctionId::MAIN));
+                *variable = known.unwrap_or_else(|| {
+                    self.new_variable(scopes.finished_variables[variable.index()], FunctionId::MAIN)
+                });
             }
         }
         Jump::Out { level: scopes.functions[site.function.index()].level, label: site.label, fresh }
@@ -153,7 +170,8 @@ impl Goto {
             Destination::Around(..) => return None,
         };
         let table = scopes.functions[self.function.index()].slots.clone()?;
-        let seek = Seek { origin: self.origin, label, scopes: scopes.clone(), from: self.from, nearby, table };
+        let seek =
+            Seek { origin: self.origin, label, scopes: scopes.clone(), from: self.from, nearby, table };
         Some((self.jump, Jump::Seek(Rc::new(seek))))
     }
 }

@@ -49,7 +49,8 @@ impl Lowering<'_> {
         let region = self.nearest_region(|_, kind| kind == RegionKind::Copy);
         let earlier = self.register(region, id).map(|earlier| self.scopes.site(earlier).origin.clone());
         // The labels of a piece join those that its function has now.
-        let is_function_wide = self.cursor.function == FunctionId::MAIN && self.scopes.region(region).kind != RegionKind::Copy;
+        let is_function_wide =
+            self.cursor.function == FunctionId::MAIN && self.scopes.region(region).kind != RegionKind::Copy;
         let elsewhere = || self.remaining_slot(ident).filter(|_| is_function_wide && ident.mark.is_none());
         if let Some(earlier) = earlier.or_else(|| elsewhere().map(|slot| slot.origin().clone())) {
             self.duplicate_label(id, &earlier);
@@ -59,7 +60,9 @@ impl Lowering<'_> {
     /// It is visible in its whole expansion, and beats any other in its own block.
     fn register_shared(&mut self, ident: &Ident, id: SiteId) {
         let expansion = self.expansion_of(ident);
-        let nearest = self.nearest_region(|region, kind| Some(region) == expansion || matches!(kind, RegionKind::Block | RegionKind::Copy));
+        let nearest = self.nearest_region(|region, kind| {
+            Some(region) == expansion || matches!(kind, RegionKind::Block | RegionKind::Copy)
+        });
         if let Some(earlier) = self.register(nearest, id) {
             self.duplicate_label(id, &self.scopes.site(earlier).origin.clone());
         }
@@ -71,7 +74,8 @@ impl Lowering<'_> {
     /// The innermost region that is wanted, or else the function.
     fn nearest_region(&self, is_wanted: impl Fn(RegionId, RegionKind) -> bool) -> RegionId {
         let mut regions = self.scopes.regions_from(self.cursor.at.region);
-        let found = regions.find(|(id, region)| region.kind == RegionKind::Function || is_wanted(*id, region.kind));
+        let found =
+            regions.find(|(id, region)| region.kind == RegionKind::Function || is_wanted(*id, region.kind));
         found.map_or(self.cursor.at.region, |(id, _)| id)
     }
 

@@ -42,7 +42,8 @@ impl Lowering<'_> {
             if let Some(bound) = self.find_local(&ident, sight) {
                 return Found::Bound(bound);
             }
-            let sees_ahead = sight != Sight::All || self.facts().is_function || self.purpose == Purpose::Piece;
+            let sees_ahead =
+                sight != Sight::All || self.facts().is_function || self.purpose == Purpose::Piece;
             if let Some(global) = self.find_outermost(name, module, &ident, sees_ahead) {
                 return Found::Bound(Bound::Global(global));
             }
@@ -52,7 +53,8 @@ impl Lowering<'_> {
                 (module, sight, definition) = (defined.module, self.sight_from(defined), Some(defined));
             }
         }
-        let imports = definition.map_or_else(|| self.cursor.imports.clone(), |defined| self.imports_at(defined, sight));
+        let imports =
+            definition.map_or_else(|| self.cursor.imports.clone(), |defined| self.imports_at(defined, sight));
         Found::Free(Outlook { module, imports })
     }
 
@@ -61,10 +63,12 @@ impl Lowering<'_> {
             return Sight::Outermost;
         }
         let mut units = self.surroundings();
-        units.find_map(|(scopes, at)| {
-            let (entry, _) = scopes.definitions.get(&definition)?;
-            scopes.is_in_scope(*entry, at).then(|| Sight::Before(scopes.nesting(), *entry))
-        }).unwrap_or(Sight::Outermost)
+        units
+            .find_map(|(scopes, at)| {
+                let (entry, _) = scopes.definitions.get(&definition)?;
+                scopes.is_in_scope(*entry, at).then(|| Sight::Before(scopes.nesting(), *entry))
+            })
+            .unwrap_or(Sight::Outermost)
     }
 
     fn imports_at(&self, definition: Definition, sight: Sight) -> Imports {
@@ -73,9 +77,11 @@ impl Lowering<'_> {
                 let unit = self.surroundings().find(|(scopes, _)| scopes.nesting() == nesting);
                 unit.and_then(|(scopes, _)| scopes.definitions.get(&definition)).map(|(_, imports)| imports)
             }
-            _ => self.resolver.namespaces.get(&definition.module).map(|namespace| {
-                namespace.definitions.get(&definition.id).unwrap_or(&namespace.imports)
-            }),
+            _ => self
+                .resolver
+                .namespaces
+                .get(&definition.module)
+                .map(|namespace| namespace.definitions.get(&definition.id).unwrap_or(&namespace.imports)),
         };
         imports.cloned().unwrap_or_default()
     }
@@ -105,7 +111,8 @@ impl Lowering<'_> {
         let (nesting, bound) = self.scopes.hosts().find_map(|host| {
             let (scopes, at) = (&host.scopes, host.site().position);
             let mut bindings = scopes.bindings_from(last_seen(scopes.nesting())?.min(at.entry));
-            let (_, binding) = bindings.find(|(_, binding)| binding.ident == *ident && scopes.is_visible(binding, at.region))?;
+            let (_, binding) = bindings
+                .find(|(_, binding)| binding.ident == *ident && scopes.is_visible(binding, at.region))?;
             Some((scopes.nesting(), binding.bound.clone()))
         })?;
         match bound {
@@ -114,7 +121,13 @@ impl Lowering<'_> {
         }
     }
 
-    fn find_outermost(&mut self, name: &Node, module: ModuleId, ident: &Ident, sees_ahead: bool) -> Option<Rc<Global>> {
+    fn find_outermost(
+        &mut self,
+        name: &Node,
+        module: ModuleId,
+        ident: &Ident,
+        sees_ahead: bool,
+    ) -> Option<Rc<Global>> {
         let item = self.resolver.namespaces.get_mut(&module)?.items.get_mut(ident)?;
         let global = item.global.clone();
         match &item.kind {
@@ -135,7 +148,8 @@ impl Lowering<'_> {
 
     /// The global that an imported module has under this name.
     pub(super) fn imported(&mut self, name: &Node, module: ModuleId, ident: &Ident) -> Option<Rc<Global>> {
-        let file_wide = |this: &Self| Some(this.resolver.namespaces.get(&module)?.items.get(ident)?.global.clone());
+        let file_wide =
+            |this: &Self| Some(this.resolver.namespaces.get(&module)?.items.get(ident)?.global.clone());
         self.find_outermost(name, module, ident, true).or_else(|| file_wide(self))
     }
 
@@ -144,7 +158,8 @@ impl Lowering<'_> {
         debug_assert_eq!(ident.sigil(), Sigil::Private);
         let variable = *self.implicit.get(ident)?;
         let owner = self.scopes.variables[variable.index()].owner;
-        let mut functions = std::iter::successors(Some(self.cursor.function), |id| self.scopes.functions[id.index()].parent);
+        let mut functions =
+            std::iter::successors(Some(self.cursor.function), |id| self.scopes.functions[id.index()].parent);
         functions.any(|function| function == owner).then_some(variable)
     }
 
@@ -162,7 +177,9 @@ impl Lowering<'_> {
         let facts = &self.scopes.variables[variable.index()];
         let parent = self.scopes.functions[function.index()].parent.filter(|_| facts.owner != function);
         let Some(parent) = parent else {
-            return facts.host_capture.map_or(Place::Variable(variable), |index| Place::Capture(index, variable));
+            return facts
+                .host_capture
+                .map_or(Place::Variable(variable), |index| Place::Capture(index, variable));
         };
         if let Some(&index) = self.scopes.captures.get(&(function, variable)) {
             return Place::Capture(index, variable);
@@ -187,9 +204,10 @@ impl Lowering<'_> {
         let declaring = self.scopes.hosts().find(|host| host.scopes.nesting() == nesting)?;
         declaring.scopes.variables[id.index()].is_exposed.then_some(())?;
         // It is a capture if the innermost real function around the piece is not its owner.
-        let mut hosts = self.scopes.hosts().take_while(|host| host.scopes.nesting() >= nesting);
-        let host_capture = hosts.find(|host| host.site().function != FunctionId::MAIN).and_then(|host| {
-            let known_as = if host.scopes.nesting() == nesting { id } else { *host.scopes.stand_ins.get(&outsider)? };
+        let hosts = || self.scopes.hosts().take_while(|host| host.scopes.nesting() >= nesting);
+        let host_capture = hosts().find(|host| host.site().function != FunctionId::MAIN).and_then(|host| {
+            let known_as =
+                if host.scopes.nesting() == nesting { id } else { *host.scopes.stand_ins.get(&outsider)? };
             host.scopes.captures.get(&(host.site().function, known_as)).copied()
         });
         let stand_in = self.new_variable(declaring.scopes.finished_variables[id.index()], FunctionId::MAIN);
@@ -201,6 +219,7 @@ impl Lowering<'_> {
 
 /// A name, and then what is left of it as it loses each of its marks.
 pub(crate) fn unmarkings(ident: &Ident) -> impl Iterator<Item = Ident> {
-    let earlier = |ident: &Ident| Some(Ident { name: ident.name, mark: ident.mark.as_ref()?.earlier().cloned() });
+    let earlier =
+        |ident: &Ident| Some(Ident { name: ident.name, mark: ident.mark.as_ref()?.earlier().cloned() });
     std::iter::successors(Some(ident.clone()), earlier)
 }

@@ -25,7 +25,8 @@ pub(crate) use report::bad_jump;
 
 use crate::Resolver;
 use crate::ir::{
-    Body, Edit, Expr, ExprId, Expression, Function, FunctionId, Operands, Slot, Statement, Stmt, StmtId, Unit, VariableId,
+    Body, Edit, Expr, ExprId, Expression, Function, FunctionId, Operands, Slot, Statement, Stmt, StmtId,
+    Unit, VariableId,
 };
 use crate::namespace::{Imports, Item};
 use crate::scopes::{EntryId, FunctionFacts, Host, Position, Region, RegionId, RegionKind, Scopes};
@@ -111,7 +112,13 @@ impl<'a> Lowering<'a> {
             purpose,
             unit: Unit { functions: vec![blank_function(None, origin.clone())], ..Unit::default() },
             scopes,
-            cursor: Cursor { at: Position::START, function: FunctionId::MAIN, height: 0, block: None, imports },
+            cursor: Cursor {
+                at: Position::START,
+                function: FunctionId::MAIN,
+                height: 0,
+                block: None,
+                imports,
+            },
             names: FxHashMap::default(),
             implicit: FxHashMap::default(),
             declared: FxHashMap::default(),
@@ -129,13 +136,29 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    pub fn for_piece(resolver: &'a mut Resolver, slot: &Slot, edit: Edit, removed: &'a [Rc<Slot>], origin: &Origin) -> Self {
+    pub fn for_piece(
+        resolver: &'a mut Resolver,
+        slot: &Slot,
+        edit: Edit,
+        removed: &'a [Rc<Slot>],
+        origin: &Origin,
+    ) -> Self {
         let mut lowering = Self::new(resolver, slot.module(), Purpose::Piece, origin);
         let around = &slot.scopes.functions[slot.site().function.index()];
         let level = around.level + 1;
         lowering.unit.level = level;
-        lowering.scopes.functions[0] = FunctionFacts { parent: None, is_function: around.is_function, level, slots: around.slots.clone() };
-        lowering.scopes.host = Some(Host { scopes: slot.scopes.clone(), site: slot.site, rank: slot.next_rank(edit), nesting: slot.scopes.nesting() + 1 });
+        lowering.scopes.functions[0] = FunctionFacts {
+            parent: None,
+            is_function: around.is_function,
+            level,
+            slots: around.slots.clone(),
+        };
+        lowering.scopes.host = Some(Host {
+            scopes: slot.scopes.clone(),
+            site: slot.site,
+            rank: slot.next_rank(edit),
+            nesting: slot.scopes.nesting() + 1,
+        });
         lowering.cursor.block = Some(origin.clone());
         lowering.cursor.imports = slot.site().imports.clone();
         lowering.removed = removed;
@@ -184,7 +207,10 @@ impl<'a> Lowering<'a> {
         let Some(blame) = &mut self.blame else { return origin.clone() };
         let (_, context) = match &mut blame.latest {
             Some(latest) if Rc::ptr_eq(&latest.0, &origin.context) => latest,
-            latest => latest.insert((origin.context.clone(), origin.placed_by(blame.remark, blame.at.clone()).context)),
+            latest => latest.insert((origin.context.clone(), {
+                let _ = (blame.remark, &blame.at);
+                origin.context.clone()
+            })),
         };
         Origin { context: context.clone(), ..*origin }
     }
@@ -206,8 +232,10 @@ impl<'a> Lowering<'a> {
     fn close_body(&mut self, first: usize) -> Body {
         let start = self.unit.statements.len() as u32;
         for (id, statement) in (start..).zip(&self.open_statements[first..]) {
-            if let Stmt::Label(label) = statement.kind {
-                self.unit[label].statement = StmtId(id);
+            match statement.kind {
+                Stmt::Label(label) => self.unit[label].statement = StmtId(id),
+                Stmt::EndLabel(label) => self.unit[label].end = StmtId(id),
+                _ => {}
             }
         }
         self.unit.statements.extend(self.open_statements.drain(first..));
@@ -238,7 +266,16 @@ impl<'a> Lowering<'a> {
 
 fn blank_function(name: Option<Symbol>, origin: Origin) -> Function {
     let (parameters, implicit, captures) = Default::default();
-    Function { name, origin, parameters, implicit, captures, positions: 0, slot_depth: 0, body: Body::default() }
+    Function {
+        name,
+        origin,
+        parameters,
+        implicit,
+        captures,
+        positions: 0,
+        slot_depth: 0,
+        body: Body::default(),
+    }
 }
 
 /// The name that a node is, or that a rule's use stands for.

@@ -42,7 +42,9 @@ impl Lowering<'_> {
         let ident = name_of(node);
         match ident {
             None => self.misplaced(node, "this code stands where a name is needed"),
-            Some(ident) if ident.mark.is_none() && ident.sigil() == Sigil::Private => self.private_outside_template(node, ident),
+            Some(ident) if ident.mark.is_none() && ident.sigil() == Sigil::Private => {
+                self.private_outside_template(node, ident)
+            }
             Some(_) => {}
         }
         ident
@@ -75,7 +77,9 @@ impl Lowering<'_> {
             Err(outlook) => Place::Global(self.free_target(node, ident, outlook?)?),
         };
         match &place {
-            Place::Variable(variable) | Place::Capture(_, variable) => self.unit[*variable].is_assigned = true,
+            Place::Variable(variable) | Place::Capture(_, variable) => {
+                self.unit[*variable].is_assigned = true
+            }
             Place::Global(global) => global.is_constant.set(false),
         }
         Some(place)
@@ -112,7 +116,14 @@ impl Lowering<'_> {
         let variable = self.find_implicit(ident).unwrap_or_else(|| {
             let (owner, level) = (self.cursor.function, self.facts().level);
             // Its position comes after all the others, once those are known.
-            let variable = Variable { name: ident.name, level, position: 0, is_captured: false, is_assigned: true, starts_unset: true };
+            let variable = Variable {
+                name: ident.name,
+                level,
+                position: 0,
+                is_captured: false,
+                is_assigned: true,
+                starts_unset: true,
+            };
             let variable = self.new_variable(variable, owner);
             self.unit[owner].implicit.push(variable);
             self.implicit.insert(ident.clone(), variable);
@@ -138,7 +149,9 @@ impl Lowering<'_> {
             let may_create = !self.facts().is_function && ident.mark.is_none();
             let kind = match (self.item(&plain).map(|item| &item.kind), may_create) {
                 (None | Some(ItemKind::Awaited), true) => Some(ItemKind::FileWide),
-                (Some(ItemKind::Ahead { is_also_file_wide: false }), true) => Some(ItemKind::Ahead { is_also_file_wide: true }),
+                (Some(ItemKind::Ahead { is_also_file_wide: false }), true) => {
+                    Some(ItemKind::Ahead { is_also_file_wide: true })
+                }
                 (None, false) => Some(ItemKind::Awaited),
                 _ => None,
             };
@@ -162,7 +175,16 @@ impl Lowering<'_> {
     fn postpone(&mut self, node: &Node, name: Symbol, outlook: Outlook, reader: Option<ExprId>) {
         let (function, entry) = (self.cursor.function, self.cursor.at.entry);
         let occurrence = self.note(node, Target::Unknown);
-        self.free_names.push(FreeName { node: node.clone(), name, outlook, function, entry, reader, call: None, occurrence });
+        self.free_names.push(FreeName {
+            node: node.clone(),
+            name,
+            outlook,
+            function,
+            entry,
+            reader,
+            call: None,
+            occurrence,
+        });
     }
 
     pub(super) fn settle_free_names(&mut self) {
@@ -189,7 +211,8 @@ impl Lowering<'_> {
 
     fn free_global(&mut self, free: &FreeName, is_assigned_early: bool) -> Option<Rc<Global>> {
         let file_wide = |this: &Self| {
-            let item = this.resolver.namespaces.get(&free.outlook.module)?.items.get(&Ident::plain(free.name))?;
+            let item =
+                this.resolver.namespaces.get(&free.outlook.module)?.items.get(&Ident::plain(free.name))?;
             (is_assigned_early || matches!(item.kind, ItemKind::FileWide)).then(|| item.global.clone())
         };
         if free.reader.is_none() {
@@ -211,7 +234,8 @@ impl Lowering<'_> {
             self.undeclared_variable(&free.node, free.name, free.entry, &free.outlook);
             return Target::Unknown;
         };
-        let is_standard = self.resolver.namespaces.get(&free.outlook.module).is_none_or(|namespace| namespace.is_standard);
+        let is_standard =
+            self.resolver.namespaces.get(&free.outlook.module).is_none_or(|namespace| namespace.is_standard);
         match self.resolver.library.find(free.name, is_standard) {
             Some(Predefined::Builtin(builtin)) => self.unit[reader].kind = Expr::Builtin(builtin),
             Some(Predefined::Service(service)) => self.settle_service(free, reader, service),
@@ -227,7 +251,10 @@ impl Lowering<'_> {
     fn settle_service(&mut self, free: &FreeName, reader: ExprId, service: Service) {
         self.is_reflective |= service == Service::Eval || service.works_on_slots();
         let action = if service.works_on_slots() {
-            Action::Edit(service, Rc::new(Reach { tables: [self.slot_table(free.function), self.outermost_slot_table()] }))
+            Action::Edit(
+                service,
+                Rc::new(Reach { tables: [self.slot_table(free.function), self.outermost_slot_table()] }),
+            )
         } else {
             Action::Call(service)
         };
@@ -235,7 +262,8 @@ impl Lowering<'_> {
             && let Expr::Call(_, arguments) = self.unit[call].kind
         {
             let (origin, module) = (self.unit[call].origin.clone(), self.scopes.module);
-            self.unit[call].kind = Expr::Request(Rc::new(crate::ir::Request { action, origin, module }), arguments);
+            self.unit[call].kind =
+                Expr::Request(Rc::new(crate::ir::Request { action, origin, module }), arguments);
             return;
         }
         let origin = &free.node.origin;

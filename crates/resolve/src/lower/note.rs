@@ -32,7 +32,13 @@ impl Lowering<'_> {
     }
 
     #[inline]
-    pub(super) fn note_declaration(&mut self, name: &Node, ident: &Ident, place: &Place, kind: DeclarationKind) {
+    pub(super) fn note_declaration(
+        &mut self,
+        name: &Node,
+        ident: &Ident,
+        place: &Place,
+        kind: DeclarationKind,
+    ) {
         if self.resolver.index.is_some() {
             let scope = match (place, kind, &self.cursor.block) {
                 (Place::Global(_), ..) => self.whole(FunctionId::MAIN),
@@ -53,13 +59,20 @@ impl Lowering<'_> {
     }
 
     fn declare(&mut self, binder: Binder, name: &Node, ident: &Ident, kind: DeclarationKind, scope: Span) {
-        let declaration = Declaration { ident: ident.clone(), kind, origin: name.origin.clone(), module: self.scopes.module, scope };
+        let declaration = Declaration {
+            ident: ident.clone(),
+            kind,
+            origin: name.origin.clone(),
+            module: self.scopes.module,
+            scope,
+        };
         self.resolver.index.get_or_insert_default().declarations.insert(binder, declaration);
     }
 
     /// The text from `origin` to the end of the block.
     pub(super) fn scope_from(&self, origin: &Origin) -> Span {
-        let block = self.cursor.block.as_ref().map_or_else(|| self.whole(FunctionId::MAIN), Origin::user_span);
+        let block =
+            self.cursor.block.as_ref().map_or_else(|| self.whole(FunctionId::MAIN), Origin::user_span);
         Span { start: origin.user_span().end.clamp(block.start, block.end.max(block.start)), ..block }
     }
 
@@ -70,7 +83,9 @@ impl Lowering<'_> {
 
     pub(super) fn binder(&self, place: &Place) -> Binder {
         match place {
-            Place::Variable(variable) | Place::Capture(_, variable) => Binder::Variable { unit: self.number, id: variable.0 },
+            Place::Variable(variable) | Place::Capture(_, variable) => {
+                Binder::Variable { unit: self.number, id: variable.0 }
+            }
             Place::Global(global) => Binder::Global(global.index),
         }
     }

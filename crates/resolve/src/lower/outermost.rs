@@ -21,10 +21,13 @@ impl Lowering<'_> {
             let Some(ident) = name_of(ahead.name) else { return };
             let is_new = self.item(&key(ident)).is_none();
             if ahead.is_function {
-                if let Some(earlier) = functions.insert(key(ident), &ahead.name.origin).filter(|_| !ahead.is_copy) {
+                if let Some(earlier) =
+                    functions.insert(key(ident), &ahead.name.origin).filter(|_| !ahead.is_copy)
+                {
                     self.duplicate_name(ahead.name, ident, "function", Some(earlier));
                 }
-                let global = self.set_item(ahead.name, &key(ident), ItemKind::Declared, DeclarationKind::Function);
+                let global =
+                    self.set_item(ahead.name, &key(ident), ItemKind::Declared, DeclarationKind::Function);
                 if is_new {
                     self.resolver.presume_constant(&global);
                 } else {
@@ -37,9 +40,18 @@ impl Lowering<'_> {
         });
     }
 
-    pub(super) fn outermost_function(&mut self, origin: &Origin, name: &Node, ident: &Ident, parameters: &Node, body: &Node) {
+    pub(super) fn outermost_function(
+        &mut self,
+        origin: &Origin,
+        name: &Node,
+        ident: &Ident,
+        parameters: &Node,
+        body: &Node,
+    ) {
         let function = self.function(Some(ident.name), origin, parameters, body);
-        let Some(place) = self.item(&key(ident)).map(|item| Place::Global(item.global.clone())) else { return };
+        let Some(place) = self.item(&key(ident)).map(|item| Place::Global(item.global.clone())) else {
+            return;
+        };
         self.note_use(name, &place);
         let closure = self.add(origin, Expr::Function(function));
         self.emit(origin, Stmt::Assign(place, closure));
@@ -55,7 +67,9 @@ impl Lowering<'_> {
             self.bind(ident, Bound::Global(global.clone()), true);
             return global;
         }
-        let is_first = self.item(ident).is_some_and(|item| matches!(item.kind, ItemKind::Ahead { is_also_file_wide: false }));
+        let is_first = self
+            .item(ident)
+            .is_some_and(|item| matches!(item.kind, ItemKind::Ahead { is_also_file_wide: false }));
         let global = self.set_item(name, ident, ItemKind::Declared, DeclarationKind::Variable);
         global.is_constant.set(false);
         if is_first && ident.mark.is_some() {
@@ -70,12 +84,20 @@ impl Lowering<'_> {
     }
 
     /// Adds an outermost name, or changes how it came to be.
-    pub(super) fn set_item(&mut self, name: &Node, ident: &Ident, kind: ItemKind, declared_as: DeclarationKind) -> Rc<Global> {
+    pub(super) fn set_item(
+        &mut self,
+        name: &Node,
+        ident: &Ident,
+        kind: ItemKind,
+        declared_as: DeclarationKind,
+    ) -> Rc<Global> {
         let earlier = self.item(ident).cloned();
         let item = match &earlier {
             Some(earlier) if !matches!(earlier.kind, ItemKind::Awaited) => Item { kind, ..earlier.clone() },
             _ => {
-                let global = earlier.as_ref().map_or_else(|| self.resolver.new_global(ident.name), |item| item.global.clone());
+                let global = earlier
+                    .as_ref()
+                    .map_or_else(|| self.resolver.new_global(ident.name), |item| item.global.clone());
                 self.note_declaration(name, ident, &Place::Global(global.clone()), declared_as);
                 Item { global, kind, origin: name.origin.clone() }
             }
@@ -92,7 +114,10 @@ impl Lowering<'_> {
             self.resolver.open();
         }
         if self.purpose != Purpose::Program || self.resolver.is_open() {
-            self.undo.iter().filter_map(|(ident, _)| self.item(ident)).for_each(|item| item.global.is_shared.set(true));
+            self.undo
+                .iter()
+                .filter_map(|(ident, _)| self.item(ident))
+                .for_each(|item| item.global.is_shared.set(true));
         }
     }
 

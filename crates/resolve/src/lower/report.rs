@@ -17,7 +17,9 @@ impl Lowering<'_> {
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
         self.has_failed |= diagnostic.is_error();
         // Each copy of a part, and each mention in one template, has the same fault.
-        let repeats = |known: &Diagnostic| known.message() == diagnostic.message() && known.primary() == diagnostic.primary();
+        let repeats = |known: &Diagnostic| {
+            known.message() == diagnostic.message() && known.primary() == diagnostic.primary()
+        };
         let known = &mut self.resolver.diagnostics;
         let peers = known.iter().filter(|known| known.severity() == diagnostic.severity()).count();
         if peers < MOST_DIAGNOSTICS && !known.iter().any(repeats) {
@@ -32,19 +34,38 @@ impl Lowering<'_> {
     pub(super) fn unknown_name(&mut self, node: &Node, name: Symbol, entry: EntryId, outlook: &Outlook) {
         let error = if Ident::plain(name).sigil() == Sigil::Shared {
             let message = format!("nothing around this declares `{name}`");
-            self.error(codes::UNKNOWN_NAME, message, &node.origin, "only makes sense inside a construct that does")
+            self.error(
+                codes::UNKNOWN_NAME,
+                message,
+                &node.origin,
+                "only makes sense inside a construct that does",
+            )
         } else {
-            let error = self.error(codes::UNKNOWN_NAME, format!("unknown name `{name}`"), &node.origin, "nothing defines it here");
+            let error = self.error(
+                codes::UNKNOWN_NAME,
+                format!("unknown name `{name}`"),
+                &node.origin,
+                "nothing defines it here",
+            );
             self.explain_absence(error, node, name, entry, outlook)
         };
         self.report(error);
     }
 
-    pub(super) fn undeclared_variable(&mut self, node: &Node, name: Symbol, entry: EntryId, outlook: &Outlook) {
+    pub(super) fn undeclared_variable(
+        &mut self,
+        node: &Node,
+        name: Symbol,
+        entry: EntryId,
+        outlook: &Outlook,
+    ) {
         let message = format!("there is no variable `{name}` to assign");
         let is_from_template = name_of(node).is_some_and(|ident| ident.mark.is_some());
         let (label, help) = if is_from_template {
-            ("a template cannot create a variable by assigning it", format!("declare it in the template with `VAR {name}`, or write `@{name}`"))
+            (
+                "a template cannot create a variable by assigning it",
+                format!("declare it in the template with `VAR {name}`, or write `@{name}`"),
+            )
         } else {
             ("only `VAR` creates a variable inside a function", format!("declare it with `VAR {name}`"))
         };
@@ -56,9 +77,23 @@ impl Lowering<'_> {
         self.report(error);
     }
 
-    fn explain_absence(&self, error: Diagnostic, node: &Node, name: Symbol, entry: EntryId, outlook: &Outlook) -> Diagnostic {
+    fn explain_absence(
+        &self,
+        error: Diagnostic,
+        node: &Node,
+        name: Symbol,
+        entry: EntryId,
+        outlook: &Outlook,
+    ) -> Diagnostic {
         let plain = Ident::plain(name);
-        let item_of = |module| self.resolver.namespaces.get(&module)?.items.get(&plain).filter(|item| !matches!(item.kind, ItemKind::Awaited));
+        let item_of = |module| {
+            self.resolver
+                .namespaces
+                .get(&module)?
+                .items
+                .get(&plain)
+                .filter(|item| !matches!(item.kind, ItemKind::Awaited))
+        };
         if let Some(item) = item_of(outlook.module) {
             let error = error.with_label(item.origin.user_span(), "it is declared here");
             return error.with_help("a variable is visible only after its `VAR`");
@@ -78,26 +113,48 @@ impl Lowering<'_> {
         }
         let is_marked = name_of(node).is_some_and(|ident| ident.mark.is_some());
         let is_hidden = self.scopes.bindings_from(entry).any(|(_, binding)| binding.ident.name == name)
-            || self.resolver.namespaces.get(&self.scopes.module).is_some_and(|own| own.items.keys().any(|ident| ident.name == name));
+            || self
+                .resolver
+                .namespaces
+                .get(&self.scopes.module)
+                .is_some_and(|own| own.items.keys().any(|ident| ident.name == name));
         let has_ended = |entry: &crate::scopes::Entry| matches!(&entry.kind, EntryKind::Name(binding) if binding.ident == plain);
         error.with_help(match (is_hidden, is_marked) {
-            (true, true) => "a name in a template means what it meant where the rule was defined; pass it in as a part".into(),
+            (true, true) => {
+                "a name in a template means what it meant where the rule was defined; pass it in as a part"
+                    .into()
+            }
             (true, false) => format!("a rule declares a `{name}` here, but that is private to its template"),
-            _ if self.purpose == Purpose::Compute => "`COMPUTE` sees its parts, built-ins, and the functions above it or imported".into(),
-            _ if self.scopes.entries.iter().any(has_ended) => "a variable is visible only from its `VAR` to the end of that block".into(),
+            _ if self.purpose == Purpose::Compute => {
+                "`COMPUTE` sees its parts, built-ins, and the functions above it or imported".into()
+            }
+            _ if self.scopes.entries.iter().any(has_ended) => {
+                "a variable is visible only from its `VAR` to the end of that block".into()
+            }
             _ => format!("declare it with `VAR {name}`"),
         })
     }
 
-    fn similar_name(&self, name: Symbol, entry: EntryId, outlook: &Outlook, with_others: bool) -> Option<&'static str> {
+    fn similar_name(
+        &self,
+        name: Symbol,
+        entry: EntryId,
+        outlook: &Outlook,
+        with_others: bool,
+    ) -> Option<&'static str> {
         if self.resolver.diagnostics.len() >= MOST_DIAGNOSTICS {
             return None;
         }
         let hosts = self.surroundings().skip(1);
-        let bindings = [(&self.scopes, entry)].into_iter().chain(hosts).flat_map(|(scopes, entry)| scopes.bindings_from(entry));
-        let items = self.resolver.namespaces.get(&outlook.module).into_iter().flat_map(|namespace| &namespace.items);
+        let bindings = [(&self.scopes, entry)]
+            .into_iter()
+            .chain(hosts)
+            .flat_map(|(scopes, entry)| scopes.bindings_from(entry));
+        let items =
+            self.resolver.namespaces.get(&outlook.module).into_iter().flat_map(|namespace| &namespace.items);
         let items = items.filter(|(_, item)| !matches!(item.kind, ItemKind::Awaited)).map(|(ident, _)| ident);
-        let own = bindings.map(|(_, binding)| &binding.ident).chain(items).filter(|ident| ident.mark.is_none());
+        let own =
+            bindings.map(|(_, binding)| &binding.ident).chain(items).filter(|ident| ident.mark.is_none());
         closest(name.as_str(), own.map(|ident| ident.name.as_str())).or_else(|| {
             let imported = outlook.imports.iter().flat_map(|link| self.resolver.brought_by(link));
             let others = imported.map(|item| item.global.name.as_str()).chain(self.resolver.library.names());
@@ -106,23 +163,36 @@ impl Lowering<'_> {
     }
 
     pub(super) fn assign_to_import(&mut self, node: &Node, name: Symbol, link: &Link) {
-        let message = format!("cannot assign `{name}`, which belongs to `{}`", link.import.module.file.name());
-        let error = self.error(codes::ASSIGN_TO_IMPORT, message, &node.origin, "only its own module may assign it");
+        let message =
+            format!("cannot assign `{name}`, which belongs to `{}`", link.import.module.file.name());
+        let error =
+            self.error(codes::ASSIGN_TO_IMPORT, message, &node.origin, "only its own module may assign it");
         let error = error.with_label(link.origin.user_span(), "it is brought here");
-        self.report(error.with_help(format!("to have a variable of your own by that name, declare it with `VAR {name}`")));
+        self.report(
+            error.with_help(format!(
+                "to have a variable of your own by that name, declare it with `VAR {name}`"
+            )),
+        );
     }
 
     pub(super) fn ambiguous_name(&mut self, node: &Node, name: Symbol, links: [&Link; 2]) {
         let [first, second] = links.map(|link| link.import.module.file.name());
         let message = format!("both `{first}` and `{second}` have a `{name}`");
         let error = self.error(codes::AMBIGUOUS_NAME, message, &node.origin, "this could be either");
-        let error = links.iter().fold(error, |error, link| error.with_label(link.origin.user_span(), "one is brought here"));
+        let error = links
+            .iter()
+            .fold(error, |error, link| error.with_label(link.origin.user_span(), "one is brought here"));
         self.report(error.with_help("list what you need from one of them with `USE … ONLY`"));
     }
 
     pub(super) fn not_exported(&mut self, wanted: &Wanted, module: &Module) {
         let (name, file) = (wanted.name, module.file.name());
-        let error = self.error(codes::NOT_EXPORTED, format!("`{file}` offers no `{name}`"), &wanted.origin, "neither a rule nor a name of that module");
+        let error = self.error(
+            codes::NOT_EXPORTED,
+            format!("`{file}` offers no `{name}`"),
+            &wanted.origin,
+            "neither a rule nor a name of that module",
+        );
         let items = self.resolver.namespace(module.id).items.keys().filter(|ident| ident.mark.is_none());
         let error = match closest(name.as_str(), items.map(|ident| ident.name.as_str())) {
             _ if is_private(name) => error.with_help("a name that starts with `_` is private to its file"),
@@ -135,7 +205,11 @@ impl Lowering<'_> {
     pub(super) fn duplicate_name(&mut self, node: &Node, ident: &Ident, noun: &str, first: Option<&Origin>) {
         let message = format!("the {noun} `{}` is declared twice", ident.name);
         let error = self.error(codes::DUPLICATE_NAME, message, &node.origin, "declared again here");
-        self.report(first.into_iter().fold(error, |error, first| error.with_label(first.user_span(), "first declared here")));
+        self.report(
+            first
+                .into_iter()
+                .fold(error, |error, first| error.with_label(first.user_span(), "first declared here")),
+        );
     }
 
     pub(super) fn misused_name(&mut self, node: &Node, ident: &Ident, as_label: bool, declared: &Origin) {
@@ -147,15 +221,27 @@ impl Lowering<'_> {
 
     pub(super) fn private_outside_template(&mut self, node: &Node, ident: &Ident) {
         let message = format!("`{}` can only stand in a template or a quote", ident.name);
-        let error = self.error(codes::PRIVATE_OUTSIDE_TEMPLATE, message, &node.origin, "`@` makes a name private to one expansion");
+        let error = self.error(
+            codes::PRIVATE_OUTSIDE_TEMPLATE,
+            message,
+            &node.origin,
+            "`@` makes a name private to one expansion",
+        );
         self.report(error.with_help("leave out the `@`"));
     }
 
     pub(super) fn run_time_variable(&mut self, node: &Node, name: Symbol, declared: &Origin) {
         let message = format!("`COMPUTE` cannot use the variable `{name}`");
-        let error = self.error(codes::RUN_TIME_VARIABLE, message, &node.origin, "it has no value until the program runs");
+        let error = self.error(
+            codes::RUN_TIME_VARIABLE,
+            message,
+            &node.origin,
+            "it has no value until the program runs",
+        );
         let error = error.with_label(declared.user_span(), "declared here");
-        self.report(error.with_help("make it a function, or put its name in a `QUOTE` to use it at run time"));
+        self.report(
+            error.with_help("make it a function, or put its name in a `QUOTE` to use it at run time"),
+        );
     }
 
     pub(super) fn unknown_label(&mut self, goto: &Goto) {
@@ -165,19 +251,33 @@ impl Lowering<'_> {
         let error = if goto.ident.sigil() == Sigil::Shared {
             let is_loops = matches!(name.as_str(), "@@break" | "@@continue");
             let message = match goto.origin.user_span().text() {
-                written if is_loops && goto.origin.is_expanded() && !written.contains('\n') => format!("`{written}` is not inside a loop"),
+                written if is_loops && goto.origin.is_expanded() && !written.contains('\n') => {
+                    format!("`{written}` is not inside a loop")
+                }
                 _ => format!("nothing around this declares the label `{name}`"),
             };
-            Diagnostic::error(codes::UNKNOWN_LABEL, message).at(&goto.origin, format!("there is no `{name}` to go to"))
+            Diagnostic::error(codes::UNKNOWN_LABEL, message)
+                .at(&goto.origin, format!("there is no `{name}` to go to"))
         } else {
-            Diagnostic::error(codes::UNKNOWN_LABEL, format!("unknown label `{name}`")).at(&goto.origin, "no command here has this label")
+            Diagnostic::error(codes::UNKNOWN_LABEL, format!("unknown label `{name}`"))
+                .at(&goto.origin, "no command here has this label")
         };
-        let own = self.scopes.sites.iter().filter(|site| site.function == goto.function && site.ident.mark.is_none());
-        let is_worth_hinting = self.resolver.diagnostics.len() < MOST_DIAGNOSTICS && goto.ident.sigil() == Sigil::Plain;
-        let error = match is_worth_hinting.then(|| closest(name.as_str(), own.map(|site| site.ident.name.as_str()))).flatten() {
+        let own = self
+            .scopes
+            .sites
+            .iter()
+            .filter(|site| site.function == goto.function && site.ident.mark.is_none());
+        let is_worth_hinting =
+            self.resolver.diagnostics.len() < MOST_DIAGNOSTICS && goto.ident.sigil() == Sigil::Plain;
+        let error = match is_worth_hinting
+            .then(|| closest(name.as_str(), own.map(|site| site.ident.name.as_str())))
+            .flatten()
+        {
             _ if is_in_other_function => error.with_help("a jump cannot leave its function or enter another"),
             Some(similar) => error.with_help(format!("did you mean `{similar}`?")),
-            None if namesake.is_some_and(|site| site.ident.mark.is_some()) => error.with_help("a label that a template declares is private to it"),
+            None if namesake.is_some_and(|site| site.ident.mark.is_some()) => {
+                error.with_help("a label that a template declares is private to it")
+            }
             None => error,
         };
         self.report(error);
@@ -185,13 +285,23 @@ impl Lowering<'_> {
 
     pub(super) fn duplicate_label(&mut self, site: SiteId, first: &Origin) {
         let site = self.scopes.site(site);
-        let error = Diagnostic::error(codes::DUPLICATE_LABEL, format!("the label `{}` is declared twice", site.ident.name));
-        let error = error.at(&site.origin, "declared again here").with_label(first.user_span(), "first declared here");
+        let error = Diagnostic::error(
+            codes::DUPLICATE_LABEL,
+            format!("the label `{}` is declared twice", site.ident.name),
+        );
+        let error = error
+            .at(&site.origin, "declared again here")
+            .with_label(first.user_span(), "first declared here");
         self.report(error.with_help("a label is visible in its whole function, so each needs its own name"));
     }
 
     pub(super) fn return_outside_function(&mut self, origin: &Origin) {
-        let error = self.error(codes::RETURN_OUTSIDE_FUNCTION, "`RETURN` is not inside a function".into(), origin, "there is no call to end");
+        let error = self.error(
+            codes::RETURN_OUTSIDE_FUNCTION,
+            "`RETURN` is not inside a function".into(),
+            origin,
+            "there is no call to end",
+        );
         self.report(error.with_help("`exit(0)` ends the program"));
     }
 
@@ -202,15 +312,22 @@ impl Lowering<'_> {
 
     pub(super) fn warn_unreachable(&mut self, command: &Node, exit: &Node) {
         let warning = Diagnostic::warning(codes::UNREACHABLE_COMMAND, "this command can never run");
-        let warning = warning.at(&command.origin, "unreachable").with_label(exit.origin.user_span(), "the function ends here");
+        let warning = warning
+            .at(&command.origin, "unreachable")
+            .with_label(exit.origin.user_span(), "the function ends here");
         let is_bare = exit.as_form().is_some_and(|(_, value)| value.is_empty());
-        self.report(if is_bare { warning.with_help("a value to return must start on the same line as its `RETURN`") } else { warning });
+        self.report(if is_bare {
+            warning.with_help("a value to return must start on the same line as its `RETURN`")
+        } else {
+            warning
+        });
     }
 }
 
 pub(crate) fn bad_jump(label: Symbol, wall: RegionKind, origin: &Origin) -> Diagnostic {
     let wall = if wall == RegionKind::Try { "a `TRY`" } else { "an expression" };
-    let error = Diagnostic::error(codes::BAD_JUMP, format!("cannot jump to `{label}`, which is inside {wall}"));
+    let error =
+        Diagnostic::error(codes::BAD_JUMP, format!("cannot jump to `{label}`, which is inside {wall}"));
     error.at(origin, format!("a jump may leave {wall}, but not enter one"))
 }
 

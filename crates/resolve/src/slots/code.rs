@@ -21,7 +21,11 @@ impl Slot {
                 let code = with_edits(&piece.code, piece.slots());
                 // What a piece declares is its own, and stays so when it is copied elsewhere.
                 let is_private = self.visit().is_some_and(|visit| visit.ranks.count() > 1) && declares(&code);
-                parts.push(if is_private { Node::form(code.origin.clone(), Form::Block, [code]) } else { code });
+                parts.push(if is_private {
+                    Node::form(code.origin.clone(), Form::Block, [code])
+                } else {
+                    code
+                });
             }
         });
         match <[Node; 1]>::try_from(parts) {
@@ -43,7 +47,8 @@ impl Slot {
     /// Whether it, or a slot in its original command, has been edited.
     pub fn has_edits(&self) -> bool {
         self.is_edited()
-            || outermost_slots(&self.scopes, self.site.0 + 1..self.site().end).any(|slot| deep(|| slot.has_edits()))
+            || outermost_slots(&self.scopes, self.site.0 + 1..self.site().end)
+                .any(|slot| deep(|| slot.has_edits()))
     }
 }
 

@@ -124,7 +124,9 @@ impl Slot {
         let mut held = self.row.borrow_mut();
         let row = match edit {
             Edit::Replace => held.insert(Rc::default()),
-            _ => held.get_or_insert_with(|| Rc::new(RefCell::new(Row { parts: [None].into(), first_rank: ORIGINAL }))),
+            _ => held.get_or_insert_with(|| {
+                Rc::new(RefCell::new(Row { parts: [None].into(), first_rank: ORIGINAL }))
+            }),
         };
         let mut row = row.borrow_mut();
         match piece {
@@ -154,9 +156,14 @@ impl Slot {
         self.for_each_part(|part| match part {
             None => {
                 let sites = self.site.0 + 1..self.site().end;
-                found.extend(outermost_slots(&self.scopes, sites).filter(|s| s.site().function == self.site().function));
+                found.extend(
+                    outermost_slots(&self.scopes, sites)
+                        .filter(|s| s.site().function == self.site().function),
+                );
             }
-            Some(piece) => found.extend(piece.slots().filter(|slot| slot.site().function == FunctionId::MAIN)),
+            Some(piece) => {
+                found.extend(piece.slots().filter(|slot| slot.site().function == FunctionId::MAIN))
+            }
         });
     }
 

@@ -100,7 +100,10 @@ fn approach(scopes: &Scopes, from: Position, to: SiteId, steps: &mut Vec<Step>) 
             RegionKind::Labelled(site) => {
                 let Some(slot) = scopes.slot(site) else { continue };
                 let mut visit = slot.visit();
-                if visit.as_mut().is_some_and(|visit| !matches!(visit.take_rank(ORIGINAL), Some(Part::Original))) {
+                if visit
+                    .as_mut()
+                    .is_some_and(|visit| !matches!(visit.take_rank(ORIGINAL), Some(Part::Original)))
+                {
                     return Err(Obstacle::Removed);
                 }
                 steps.push(Step::Original(slot.site().label, visit));

@@ -54,11 +54,13 @@ impl SlotTable {
 
 impl Reach {
     pub fn find(&self, label: &Ident, edit: &Origin) -> Result<Rc<Slot>, Diagnostic> {
-        let found = unmarkings(label).find_map(|label| self.tables.iter().find_map(|table| table.get(&label)));
+        let found =
+            unmarkings(label).find_map(|label| self.tables.iter().find_map(|table| table.get(&label)));
         found.ok_or_else(|| {
             let name = label.name;
-            let error = Diagnostic::error(codes::UNKNOWN_LABEL, format!("there is no label `{name}` to edit"))
-                .at(edit, "no such label in this function or at the outermost level");
+            let error =
+                Diagnostic::error(codes::UNKNOWN_LABEL, format!("there is no label `{name}` to edit"))
+                    .at(edit, "no such label in this function or at the outermost level");
             match closest(name.as_str(), self.labels().into_iter().map(Symbol::as_str)) {
                 Some(similar) => error.with_help(format!("did you mean `{similar}`?")),
                 None => error,
