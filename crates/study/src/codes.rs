@@ -22,3 +22,7 @@ pub const AUTOMATON_TOO_LARGE: Code = Code("automaton-too-large");
 pub const AUTOMATON_STEP_LIMIT: Code = Code("automaton-step-limit");
 /// Two moves that compete, in a run that was asked to be deterministic.
 pub const AUTOMATON_NONDETERMINISTIC: Code = Code("automaton-nondeterministic");
+/// Code that the automaton engine cannot run, because it does not expand to MINLA.
+pub const NOT_MINLA: Code = Code("not-minla");
+/// A number that the automaton engine does not hold: a float, or an integer past its limit.
+pub const NOT_UNARY: Code = Code("not-unary");

@@ -1,16 +1,16 @@
 //! An automaton as a Graphviz graph, with its changes marked.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Automaton;
 use crate::rule::{Age, Rule};
-use crate::show::{Names, quoted, words};
+use crate::show::{Names, Spelt, quoted, words};
 use crate::values::Value;
 
-const INSERTED: &str = r##"color="#1a7f37", fontcolor="#1a7f37", penwidth=2"##;
-const REMOVED: &str = r##"color="#cf222e", fontcolor="#cf222e", style=dashed"##;
+/// Graphviz leaves no room for the label of a loop, so a longer one is drawn as a node on the loop.
+const LONGEST_LOOP_LABEL: usize = 10;
 /// In the label of an arrow that stands for several rules: the symbol that each one reads.
 const SAME_SYMBOL: &str = "·";
 
@@ -31,13 +31,20 @@ pub(crate) fn dot(automaton: &Automaton) -> String {
     }
     let mut edges = vec![format!("start -> s{}", names.design.machines[0].start.index())];
     for (number, arrow) in arrows.iter().enumerate() {
-        let mut target = format!("s{}", arrow.to.index());
+        let (from, label, style) = (arrow.from.index(), arrow.label(names), arrow.change.style());
+        let beside = homes[&arrow.from].map_or(&mut lines, |machine| &mut members[machine]);
+        let is_long = label.chars().count() > LONGEST_LOOP_LABEL;
+        let label = string(&label);
         if arrow.to == names.values.return_state {
-            target = format!("r{number}");
-            let exit = format!("{target} [label=return, shape=plaintext]");
-            homes[&arrow.from].map_or(&mut lines, |machine| &mut members[machine]).push(exit);
+            beside.push(format!("a{number} [label=return, shape=plaintext]"));
+            edges.push(format!("s{from} -> a{number} [label={label}{style}]"));
+        } else if arrow.to == arrow.from && is_long {
+            beside.push(format!("a{number} [label={label}, shape=plaintext, fontsize=11{style}]"));
+            edges.push(format!("s{from} -> a{number} [dir=none{style}]"));
+            edges.push(format!("s{from} -> a{number} [dir=back{style}]"));
+        } else {
+            edges.push(format!("s{from} -> s{} [label={label}{style}]", arrow.to.index()));
         }
-        edges.push(format!("s{} -> {target} [{}]", arrow.from.index(), arrow.attributes(names)));
     }
     for (number, (machine, nodes)) in names.design.machines.iter().zip(members).enumerate() {
         lines.push(format!("subgraph cluster_{number} {{"));
@@ -64,7 +71,18 @@ enum Change {
     Removed,
 }
 
-fn arrows(automaton: &Automaton) -> Vec<Arrow<'_>> {
+impl Change {
+    /// Attributes to add to a list of others.
+    fn style(self) -> &'static str {
+        match self {
+            Self::Kept => "",
+            Self::Inserted => r##", color="#1a7f37", fontcolor="#1a7f37", penwidth=2"##,
+            Self::Removed => r##", color="#cf222e", fontcolor="#cf222e", style=dashed"##,
+        }
+    }
+}
+
+fn arrows<'a>(automaton: &'a Automaton) -> Vec<Arrow<'a>> {
     let (names, initial) = (automaton.names(), &automaton.design.initial_rules);
     let identity = |rule: &Rule| (rule.from, rule.on, rule.to, rule.label.effects.clone());
     let original: FxHashSet<_> = initial.iter().map(identity).collect();
@@ -74,21 +92,32 @@ fn arrows(automaton: &Automaton) -> Vec<Arrow<'_>> {
         initial.iter().map(|rule| (rule.label.age, (rule, fate(rule)))).collect();
     by_age.extend(inserted.map(|rule| (rule.label.age, (rule, Change::Inserted))));
 
-    let (mut arrows, mut numbers) = (Vec::new(), FxHashMap::default());
-    for (rule, change) in by_age.into_values() {
-        let spelt = names.spell(rule, &|value| abstracted(names, rule, value));
-        let key = (rule.from, rule.to, change, spelt.next, spelt.manner, spelt.clauses);
-        let number = *numbers.entry(key).or_insert_with(|| {
-            arrows.push(Arrow { from: rule.from, to: spelt.next, change, rules: Vec::new() });
-            arrows.len() - 1
-        });
-        arrows[number].rules.push(rule);
-    }
-    arrows
+    let single = |(rule, change): (&'a Rule, Change)| {
+        let to = names.spell(rule, &|_| String::new()).next;
+        Arrow { from: rule.from, to, change, rules: vec![rule] }
+    };
+    merged(merged(by_age.into_values().map(single).collect(), names, false), names, true)
 }
 
-fn abstracted(names: Names<'_>, rule: &Rule, value: Value) -> String {
-    if rule.on == Some(value) { SAME_SYMBOL.to_owned() } else { names.value(value) }
+/// Joins arrows that differ only in what they read. With `abstracts`, two rules also join if each
+/// mentions its own symbol where the other does.
+fn merged<'a>(arrows: Vec<Arrow<'a>>, names: Names<'_>, abstracts: bool) -> Vec<Arrow<'a>> {
+    let (mut merged, mut numbers) = (Vec::<Arrow<'a>>::new(), FxHashMap::default());
+    for arrow in arrows {
+        let spelt = spell(names, arrow.rules[0], abstracts && arrow.rules.len() == 1);
+        let key = (arrow.from, arrow.to, arrow.change, spelt.manner, spelt.call, spelt.clauses);
+        let number = *numbers.entry(key).or_insert(merged.len());
+        match merged.get_mut(number) {
+            Some(earlier) => earlier.rules.extend(arrow.rules),
+            None => merged.push(arrow),
+        }
+    }
+    merged
+}
+
+fn spell(names: Names<'_>, rule: &Rule, abstracts: bool) -> Spelt {
+    let is_abstract = |value| abstracts && rule.on == Some(value);
+    names.spell(rule, &|value| if is_abstract(value) { SAME_SYMBOL.to_owned() } else { names.value(value) })
 }
 
 /// The machine to draw each state in: the one that it was written in, or else is reached from.
@@ -102,7 +131,7 @@ fn homes(names: Names<'_>, arrows: &[Arrow<'_>]) -> BTreeMap<Value, Option<usize
         let states = [&machine.start].into_iter().chain(&machine.states).chain(&machine.finals);
         reached.extend(states.map(|&state| (state, number)));
     }
-    let (mut homes, mut queue) = (BTreeMap::new(), std::collections::VecDeque::from(reached));
+    let (mut homes, mut queue) = (BTreeMap::new(), VecDeque::from(reached));
     while let Some((state, machine)) = queue.pop_front() {
         homes.entry(state).or_insert_with(|| {
             queue.extend(successors.get(&state).into_iter().flatten().map(|&next| (next, machine)));
@@ -123,27 +152,19 @@ fn node(names: Names<'_>, state: Value) -> String {
     if names.design.machines.iter().any(|machine| machine.start == state) {
         attributes.push("style=filled, fillcolor=gray90".to_owned());
     }
-    if names.values.meaning(state).is_none() {
-        attributes.push(INSERTED.to_owned());
-    }
-    format!("s{} [{}]", state.index(), attributes.join(", "))
+    let change = if names.values.meaning(state).is_none() { Change::Inserted } else { Change::Kept };
+    format!("s{} [{}{}]", state.index(), attributes.join(", "), change.style())
 }
 
 impl Arrow<'_> {
-    fn attributes(&self, names: Names<'_>) -> String {
-        let spelt = match self.rules[..] {
-            [only] => names.spell(only, &|value| names.value(value)),
-            _ => names.spell(self.rules[0], &|value| abstracted(names, self.rules[0], value)),
-        };
+    fn label(&self, names: Names<'_>) -> String {
+        let literal = spell(names, self.rules[0], false);
+        let varies = self.rules.iter().any(|rule| spell(names, rule, false).clauses != literal.clauses);
+        let spelt = spell(names, self.rules[0], varies);
         let is_plain_call = !spelt.call.is_empty() && self.rules.iter().all(|rule| rule.on.is_none());
         let symbols = if is_plain_call { String::new() } else { self.symbols(names) };
         let reads = words([spelt.manner, &symbols, &spelt.call]);
-        let label = string(format!("{reads}\n{}", spelt.clauses).trim_end());
-        match self.change {
-            Change::Kept => format!("label={label}"),
-            Change::Inserted => format!("label={label}, {INSERTED}"),
-            Change::Removed => format!("label={label}, {REMOVED}"),
-        }
+        format!("{reads}\n{}", spelt.clauses).trim_end().to_owned()
     }
 
     /// What the rules read, with runs of characters as ranges.

@@ -35,17 +35,17 @@ impl Names<'_> {
         let peeks = Priority::of(rule, self.values) == Priority::Peek;
         let unread = &effects.unread[..effects.unread.len() - usize::from(peeks)];
         let called = effects.push.zip(self.machine_starting_at(rule.to));
-        let symbols = |symbols: &[Value]| symbols.iter().map(|&symbol| show(symbol)).collect::<Vec<_>>();
+        let symbols = |symbols: &[Value]| run_together(symbols.iter().map(|&symbol| show(symbol)));
         let calls =
             |calls: &[Call<Value>]| calls.iter().map(|call| self.call(call, show)).collect::<Vec<_>>();
         let clauses = [
-            ("pop", symbols(effects.pop.as_slice()).concat()),
+            ("pop", symbols(effects.pop.as_slice())),
             (
                 "push",
                 effects.push.filter(|_| called.is_none()).map(|state| self.state(state)).unwrap_or_default(),
             ),
-            ("unread", symbols(unread).join(" ")),
-            ("write", symbols(&effects.write).join(" ")),
+            ("unread", symbols(unread)),
+            ("write", symbols(&effects.write)),
             ("before", calls(&effects.calls.before).join(", ")),
             ("after", calls(&effects.calls.after).join(", ")),
         ];
@@ -104,6 +104,15 @@ impl Names<'_> {
     fn machine_starting_at(&self, state: Value) -> Option<&Machine> {
         self.design.machines.iter().find(|machine| machine.start == state)
     }
+}
+
+/// Joins spelt symbols, making one string of neighbouring characters.
+fn run_together(symbols: impl Iterator<Item = String>) -> String {
+    let joined = symbols.reduce(|left, right| match (left.strip_suffix('"'), right.strip_prefix('"')) {
+        (Some(left), Some(right)) => format!("{left}{right}"),
+        _ => format!("{left} {right}"),
+    });
+    joined.unwrap_or_default()
 }
 
 pub(crate) fn quoted(character: char) -> String {
