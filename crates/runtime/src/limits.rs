@@ -60,7 +60,7 @@ impl Meter {
 
     #[cold]
     pub fn refuel(&mut self) -> Result<()> {
-        let used = self.granted.saturating_add_signed(self.fuel.saturating_neg());
+        let used = self.used();
         (self.granted, self.fuel) = (used, 0);
         if self.interrupt.swap(false, Ordering::Relaxed) {
             return Err(Error::interrupted());
@@ -71,6 +71,11 @@ impl Meter {
         };
         (self.granted, self.fuel) = (used.saturating_add(batch), batch as i64);
         Ok(())
+    }
+
+    /// The steps taken since the limits were set.
+    pub fn used(&self) -> u64 {
+        self.granted.saturating_add_signed(self.fuel.saturating_neg())
     }
 
     /// Starts counting from zero.

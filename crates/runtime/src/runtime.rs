@@ -74,8 +74,9 @@ impl Runtime {
         self.meter.spend(bytes / BYTES_PER_STEP)
     }
 
+    /// Refuses what could never fit.
     #[inline]
-    pub(crate) fn check_memory(&self, bytes: usize) -> Result<()> {
+    pub fn check_memory(&self, bytes: usize) -> Result<()> {
         if bytes < self.limits.memory { Ok(()) } else { Err(Error::memory_limit(self.limits.memory)) }
     }
 

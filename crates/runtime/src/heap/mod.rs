@@ -324,6 +324,12 @@ impl Heap {
         &self.closures[id]
     }
 
+    /// For an engine to finish a closure that it has just made.
+    #[inline]
+    pub fn captures_mut(&mut self, id: ClosureId) -> &mut [Value] {
+        &mut self.closures[id].captures
+    }
+
     /// The closure that `value` is, if it is one.
     #[inline(always)]
     pub fn closure_of(&self, value: Value) -> Option<&Closure> {

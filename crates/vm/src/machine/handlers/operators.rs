@@ -1,0 +1,217 @@
+//! Operators, and the built-ins that run as single instructions.
+
+use std::sync::LazyLock;
+
+use extla_runtime::{Builtin, BuiltinId, Heap, Result, Tag, Value, View, operators};
+
+use super::Source;
+use super::branches::{Comparison, Less};
+use crate::machine::Vm;
+use crate::machine::cursor::Cursor;
+
+/// An operation on `N` values.
+pub trait Operator<const N: usize> {
+    /// The usual cases, which neither fail nor allocate.
+    fn quick(heap: &mut Heap, operands: [Value; N]) -> Option<Value>;
+
+    /// Every case. This is the definition.
+    fn full(vm: &mut Vm, operands: [Value; N]) -> Result<Value>;
+}
+
+#[inline(never)]
+pub fn unary<O: Operator<1>>(cursor: Cursor, vm: &mut Vm) -> Cursor {
+    match O::quick(&mut vm.runtime.heap, [cursor.get(cursor.b())]) {
+        Some(result) => cursor.give(result).run(vm),
+        None => full_unary::<O>(cursor, vm),
+    }
+}
+
+/// `MIRRORED` puts the constant on the left.
+#[inline(never)]
+pub fn binary<O: Operator<2>, S: Source, const MIRRORED: bool>(cursor: Cursor, vm: &mut Vm) -> Cursor {
+    match O::quick(&mut vm.runtime.heap, operands::<S, MIRRORED>(cursor)) {
+        Some(result) => cursor.give(result).run(vm),
+        None => full_binary::<O, S, MIRRORED>(cursor, vm),
+    }
+}
+
+#[inline(never)]
+fn full_unary<O: Operator<1>>(cursor: Cursor, vm: &mut Vm) -> Cursor {
+    let result = O::full(vm, [cursor.get(cursor.b())]);
+    vm.finish(cursor, result)
+}
+
+#[inline(never)]
+fn full_binary<O: Operator<2>, S: Source, const MIRRORED: bool>(cursor: Cursor, vm: &mut Vm) -> Cursor {
+    let result = O::full(vm, operands::<S, MIRRORED>(cursor));
+    vm.finish(cursor, result)
+}
+
+#[inline(always)]
+pub fn operands<S: Source, const MIRRORED: bool>(cursor: Cursor) -> [Value; 2] {
+    let (first, last) = (cursor.get(cursor.b()), S::get(cursor));
+    if MIRRORED { [last, first] } else { [first, last] }
+}
+
+/// An operator on numbers.
+pub trait Arithmetic {
+    /// `None` leaves the case to the runtime.
+    fn on_integers(a: i64, b: i64) -> Option<Value>;
+    fn on_floats(a: f64, b: f64) -> Option<f64>;
+}
+
+#[inline(always)]
+pub fn on_numbers<A: Arithmetic>(a: Value, b: Value) -> Option<Value> {
+    let (a_integer, b_integer) = (a.bits() as i64, b.bits() as i64);
+    let (a_float, b_float) = (f64::from_bits(a.bits()), f64::from_bits(b.bits()));
+    if a.tag() == Tag::Integer {
+        if b.tag() == Tag::Integer {
+            return A::on_integers(a_integer, b_integer);
+        }
+        A::on_floats(a_integer as f64, b.as_float()?).map(Value::float)
+    } else if a.tag() == Tag::Float {
+        if b.tag() == Tag::Float {
+            return A::on_floats(a_float, b_float).map(Value::float);
+        }
+        A::on_floats(a_float, b.as_integer()? as f64).map(Value::float)
+    } else {
+        None
+    }
+}
+
+macro_rules! arithmetic {
+    ($($name:ident: $full:ident, |$a:ident, $b:ident| $on_integers:expr, $on_floats:expr;)*) => {$(
+        pub struct $name;
+
+        impl Arithmetic for $name {
+            #[inline(always)]
+            fn on_integers($a: i64, $b: i64) -> Option<Value> {
+                $on_integers.map(Value::from)
+            }
+
+            #[inline(always)]
+            #[allow(unused_variables, reason = "some operators have no quick case for floats")]
+            fn on_floats($a: f64, $b: f64) -> Option<f64> {
+                $on_floats
+            }
+        }
+
+        impl Operator<2> for $name {
+            #[inline(always)]
+            fn quick(_: &mut Heap, [a, b]: [Value; 2]) -> Option<Value> {
+                on_numbers::<Self>(a, b)
+            }
+
+            #[inline(always)]
+            fn full(vm: &mut Vm, [a, b]: [Value; 2]) -> Result<Value> {
+                operators::$full(&mut vm.runtime, a, b)
+            }
+        }
+    )*};
+}
+
+arithmetic! {
+    Add: add, |a, b| a.checked_add(b), Some(a + b);
+    Subtract: subtract, |a, b| a.checked_sub(b), Some(a - b);
+    Multiply: multiply, |a, b| a.checked_mul(b), Some(a * b);
+    Divide: divide, |a, b| (b != 0).then_some(a as f64 / b as f64), (b != 0.0).then_some(a / b);
+    FloorDivide: floor_divide, |a, b| operators::integer_floor_divide(a, b), None;
+    Modulo: modulo, |a, b| operators::integer_modulo(a, b), None;
+    Power: power, |a, b| a.checked_mul(a).filter(|_| b == 2), None;
+    // These two are only for a constant power of two.
+    ShiftRight: floor_divide, |a, b| Some(a >> b.trailing_zeros()), None;
+    Mask: modulo, |a, b| Some(a & (b - 1)), None;
+}
+
+/// A comparison whose result is kept.
+pub struct AsValue<C>(C);
+
+impl<C: Comparison> Operator<2> for AsValue<C> {
+    #[inline(always)]
+    fn quick(_: &mut Heap, [a, b]: [Value; 2]) -> Option<Value> {
+        C::quick(a, b).map(Value::from)
+    }
+
+    fn full(vm: &mut Vm, [a, b]: [Value; 2]) -> Result<Value> {
+        C::full(&mut vm.runtime, a, b).map(Value::from)
+    }
+}
+
+macro_rules! operators {
+    ($($name:ident<$count:literal>($($operand:ident),*): $kind:ident $full:ident, |$heap:pat_param| $quick:expr;)*) => {$(
+        pub struct $name;
+
+        impl Operator<$count> for $name {
+            #[inline(always)]
+            fn quick($heap: &mut Heap, [$($operand),*]: [Value; $count]) -> Option<Value> {
+                $quick
+            }
+
+            #[inline(always)]
+            fn full(vm: &mut Vm, [$($operand),*]: [Value; $count]) -> Result<Value> {
+                operators!(@$kind vm $full $($operand)*)
+            }
+        }
+    )*};
+    (@primitive $vm:ident $full:ident $($operand:ident)*) => {
+        operators::$full(&mut $vm.runtime, $($operand),*).map(Value::from)
+    };
+    (@library $vm:ident $full:ident $($operand:ident)*) => {{
+        static ID: LazyLock<BuiltinId> =
+            LazyLock::new(|| Builtin::find(stringify!($full)).expect("a call of it was compiled"));
+        ID.call($vm, &[$($operand),*])
+    }};
+}
+
+operators! {
+    Negate<1>(a): primitive negate, |_| match a.view() {
+        View::Integer(number) => number.checked_neg().map(Value::from),
+        View::Float(number) => Some(Value::float(-number)),
+        _ => None,
+    };
+    Len<1>(a): primitive len, |heap| match heap.list_of(a) {
+        Some(list) => Some(list.len().into()),
+        None => heap.text_of(a).map(|text| text.char_count().into()),
+    };
+    Sequence<1>(a): primitive sequence, |_| a.as_list().map(|_| a);
+    Str<1>(a): primitive str, |_| a.as_text().map(|_| a);
+    Index<2>(container, index): primitive index, |heap| {
+        // A negative index becomes one that is too large.
+        let index = index.as_integer()? as usize;
+        match heap.list_of(container) {
+            Some(list) => list.get(index).copied(),
+            None => heap.text_of(container)?.ascii_at(index).map(Value::from),
+        }
+    };
+    Push<2>(list, item): primitive push, |heap| {
+        heap.list_of(list).filter(|list| list.len() < list.capacity())?.push(item);
+        Some(Value::NIL)
+    };
+    Pop<1>(list): library pop, |heap| heap.list_of(list)?.pop();
+    Sqrt<1>(a): library sqrt, |_| {
+        let number = a.as_float().or(a.as_integer().map(|number| number as f64))?;
+        (number >= 0.0).then(|| number.sqrt().into())
+    };
+    Floor<1>(a): library floor, |_| match a.view() {
+        View::Integer(_) => Some(a),
+        View::Float(number) if number.abs() < (1_u64 << 62) as f64 => {
+            let truncated = number as i64;
+            Some((truncated - i64::from(truncated as f64 > number)).into())
+        }
+        _ => None,
+    };
+    Abs<1>(a): library abs, |_| match a.view() {
+        View::Integer(number) => number.checked_abs().map(Value::from),
+        View::Float(number) => Some(number.abs().into()),
+        _ => None,
+    };
+    Ord<1>(a): library ord, |_| {
+        let byte = a.bits() as u8;
+        (byte.is_ascii() && a.is(char::from(byte).into())).then_some(Value::integer(byte.into()))
+    };
+    Chr<1>(a): library chr, |_| {
+        u8::try_from(a.as_integer()?).ok().filter(u8::is_ascii).map(|byte| char::from(byte).into())
+    };
+    Min<2>(a, b): library min, |_| Less::quick(b, a).map(|is_less| if is_less { b } else { a });
+    Max<2>(a, b): library max, |_| Less::quick(a, b).map(|is_less| if is_less { b } else { a });
+}
