@@ -6,6 +6,7 @@ mod automaton;
 mod codes;
 mod completions;
 mod console;
+mod grammar;
 mod outcome;
 mod report;
 
@@ -27,6 +28,8 @@ struct Cli {
 enum Command {
     /// Run or draw an adaptive automaton
     Automaton(automaton::Args),
+    /// Show, try, draw or check a grammar
+    Grammar(grammar::Args),
     /// Print a script that makes a shell complete these commands
     Completions(completions::Args),
 }
@@ -35,6 +38,7 @@ impl Command {
     fn run(self) -> Outcome {
         match self {
             Self::Automaton(args) => automaton::run(&args),
+            Self::Grammar(args) => grammar::run(&args),
             Self::Completions(args) => completions::run(&args),
         }
     }
