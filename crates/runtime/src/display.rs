@@ -138,7 +138,7 @@ impl Heap {
             View::Integer(number) => out.push_str(itoa::Buffer::new().format(number)),
             View::Big(id) => out.push_str(&self.big(id).to_string()),
             View::Float(number) => write_float(out, number),
-            View::Text(text) if style == Style::Plain => out.push_str(&self.text(text)),
+            View::Text(text) if style == Style::Plain => self.text(text).append_to(out),
             View::Text(text) => write_quoted(out, &self.text(text)),
             View::Closure(id) => write_function(out, self.closure(id).name()),
             View::Builtin(id) => write_function(out, id.in_library().map(|builtin| builtin.name)),

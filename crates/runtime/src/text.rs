@@ -3,6 +3,7 @@
 use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::hash::BuildHasher;
+use std::num::NonZeroUsize;
 use std::ops::{Deref, Range};
 
 use crate::heap::{Id, Object};
@@ -16,6 +17,7 @@ pub enum Text {
 
 /// Up to eight bytes of UTF-8 in one word, padded with a byte that UTF-8 never uses.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(align(8))]
 pub struct ShortText([u8; Self::CAPACITY]);
 
 pub type LongTextId = Id<LongText>;
@@ -23,11 +25,24 @@ pub type LongTextId = Id<LongText>;
 /// A string in the heap.
 #[derive(Default)]
 pub struct LongText {
+    /// Empty if the string is the start of a [`Buffer`].
     pub(crate) string: String,
+    pub(crate) prefix: Option<Prefix>,
     pub(crate) char_count: usize,
     /// Zero until it is first needed.
     hash: Cell<u64>,
     milestones: OnceCell<Box<Milestones>>,
+}
+
+/// Text that only grows. A string that is all of it can be added to in place, since every string
+/// that shares it keeps its own length: building a string piece by piece takes linear time.
+#[derive(Default)]
+pub(crate) struct Buffer(pub String);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Prefix {
+    pub buffer: Id<Buffer>,
+    pub len: NonZeroUsize,
 }
 
 /// The byte offset of every [`STRIDE`]th character of a string that is not ASCII.
@@ -39,7 +54,7 @@ const STRIDE: usize = 16;
 #[derive(Clone, Copy)]
 pub enum TextRef<'heap> {
     Short(ShortText),
-    Long(&'heap LongText),
+    Long(&'heap str, &'heap LongText),
 }
 
 impl ShortText {
@@ -57,6 +72,30 @@ impl ShortText {
         let mut bytes = [u8::MAX; Self::CAPACITY];
         character.encode_utf8(&mut bytes);
         Self(bytes)
+    }
+
+    /// The digits of a number, if they fit.
+    #[inline]
+    pub(crate) fn of_number(number: i64) -> Option<Self> {
+        const LIMIT: u32 = 10_u32.pow(ShortText::CAPACITY as u32);
+        let (mut rest, mut word) = (u32::try_from(number).ok().filter(|&number| number < LIMIT)?, u64::MAX);
+        loop {
+            (word, rest) = (word << 8 | u64::from(u32::from(b'0') + rest % 10), rest / 10);
+            if rest == 0 {
+                return Some(Self::from_bits(word));
+            }
+        }
+    }
+
+    /// Adds it to a string. For so few bytes this beats checking that they are UTF-8.
+    #[inline]
+    pub(crate) fn append_to(self, string: &mut String) {
+        let bytes = &self.0[..self.len()];
+        if (self.bits() & Self::HIGH_BITS).trailing_zeros() as usize >= 8 * bytes.len() {
+            string.extend(bytes.iter().map(|&byte| char::from(byte & 0x7f)));
+        } else {
+            string.push_str(self.as_str());
+        }
     }
 
     #[inline(always)]
@@ -102,27 +141,28 @@ impl ShortText {
 
 impl LongText {
     #[inline]
-    pub(crate) fn hash(&self) -> u64 {
+    pub(crate) fn hash(&self, text: &str) -> u64 {
         if self.hash.get() == 0 {
-            self.hash.set(foldhash::fast::FixedState::default().hash_one(&self.string) | 1 << 32);
+            self.hash.set(foldhash::fast::FixedState::default().hash_one(text) | 1 << 32);
         }
         self.hash.get()
     }
 
-    #[inline(always)]
-    fn is_ascii(&self) -> bool {
-        self.char_count == self.string.len()
-    }
-
-    fn byte_offset(&self, index: usize) -> usize {
-        if self.is_ascii() {
+    fn byte_offset(&self, text: &str, index: usize) -> usize {
+        if self.char_count == text.len() {
             return index;
         }
         let milestones = self.milestones.get_or_init(|| {
-            Box::new(Milestones(self.string.char_indices().step_by(STRIDE).map(|(at, _)| at).collect()))
+            Box::new(Milestones(text.char_indices().step_by(STRIDE).map(|(at, _)| at).collect()))
         });
-        let start = milestones.0.get(index / STRIDE).copied().unwrap_or(self.string.len());
-        start + offset_by_scanning(&self.string[start..], index % STRIDE)
+        let start = milestones.0.get(index / STRIDE).copied().unwrap_or(text.len());
+        start + offset_by_scanning(&text[start..], index % STRIDE)
+    }
+}
+
+impl Object for Buffer {
+    fn owned_bytes(&self) -> usize {
+        self.0.capacity()
     }
 }
 
@@ -150,7 +190,7 @@ impl TextRef<'_> {
     pub fn as_utf8(&self) -> &[u8] {
         match self {
             Self::Short(short) => &short.0[..short.len()],
-            Self::Long(long) => long.string.as_bytes(),
+            Self::Long(text, _) => text.as_bytes(),
         }
     }
 
@@ -163,7 +203,7 @@ impl TextRef<'_> {
     pub fn char_count(&self) -> usize {
         match self {
             Self::Short(short) => short.char_count(),
-            Self::Long(long) => long.char_count,
+            Self::Long(_, long) => long.char_count,
         }
     }
 
@@ -175,10 +215,18 @@ impl TextRef<'_> {
                 let up_to_it = short.bits() << (56 - 8 * index);
                 (up_to_it & ShortText::HIGH_BITS == 0).then_some(ShortText::of_ascii((up_to_it >> 56) as u8))
             }
-            Self::Long(long) if long.is_ascii() => {
-                long.string.as_bytes().get(index).map(|&byte| ShortText::of_ascii(byte))
+            Self::Long(text, long) if long.char_count == text.len() => {
+                text.as_bytes().get(index).map(|&byte| ShortText::of_ascii(byte))
             }
             _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn append_to(&self, string: &mut String) {
+        match self {
+            Self::Short(short) => short.append_to(string),
+            Self::Long(text, _) => string.push_str(text),
         }
     }
 
@@ -195,7 +243,7 @@ impl TextRef<'_> {
     pub fn byte_offset(&self, index: usize) -> usize {
         match self {
             Self::Short(short) => offset_by_scanning(short.as_str(), index),
-            Self::Long(long) => long.byte_offset(index.min(long.char_count)),
+            Self::Long(text, long) => long.byte_offset(text, index.min(long.char_count)),
         }
     }
 }
@@ -207,7 +255,7 @@ impl Deref for TextRef<'_> {
     fn deref(&self) -> &str {
         match self {
             Self::Short(short) => short.as_str(),
-            Self::Long(long) => &long.string,
+            Self::Long(text, _) => text,
         }
     }
 }

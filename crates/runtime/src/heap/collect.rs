@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Heap, Object};
+use super::{Atoms, Heap, Object};
 use crate::{Text, Value, View};
 
 /// What may be allocated between two collections however little is alive. It fits in a cache.
@@ -32,6 +32,7 @@ impl Heap {
         self.closures.sweep();
         self.cells.sweep();
         self.atoms.texts.sweep();
+        self.atoms.buffers.sweep();
         self.atoms.bigs.sweep();
         self.atoms.codes.sweep();
         self.set_budget(memory_limit);
@@ -113,7 +114,12 @@ impl Tracer<'_> {
                 self.mark(self.heap.cells[id]);
                 size_of::<Value>()
             }
-            View::Text(Text::Long(id)) => self.heap.atoms.texts[id].bytes(),
+            View::Text(Text::Long(id)) => {
+                let Atoms { texts, buffers, .. } = &mut self.heap.atoms;
+                let buffer =
+                    texts[id].prefix.map(|prefix| prefix.buffer).filter(|&buffer| buffers.mark(buffer));
+                texts[id].bytes() + buffer.map_or(0, |buffer| buffers[buffer].bytes())
+            }
             View::Big(id) => self.heap.atoms.bigs[id].bytes(),
             View::Code(id) => self.heap.atoms.codes[id].bytes(),
             _ => 0,

@@ -2,7 +2,8 @@
 //!
 //! Entries stand in a vector. A small map is searched in order and has no table, so a record
 //! costs one allocation; a large one has a hashbrown table of positions. Unlike `IndexMap`,
-//! removal keeps the order in constant time, by leaving a gap that is closed later.
+//! removal keeps the order in constant time, by leaving a gap that is closed later. A large map whose
+//! keys are consecutive integers, in order, needs no table either.
 
 use std::hash::BuildHasher;
 
@@ -87,6 +88,10 @@ impl Map {
 
     #[inline(always)]
     pub(super) fn position(&self, Key(key): Key, atoms: &Atoms) -> Option<usize> {
+        if self.is_consecutive() {
+            let position = whole(key)?.checked_sub(self.entries[0].key.bits() as i64)?;
+            return usize::try_from(position).ok().filter(|&position| position < self.entries.len());
+        }
         match key.tag() {
             Tag::ShortText => self.search(|| mix(key.bits()), |other| other.is(key)),
             Tag::Integer => self.search(
@@ -113,22 +118,34 @@ impl Map {
         }
     }
 
+    #[inline(always)]
+    fn is_consecutive(&self) -> bool {
+        self.table.is_none() && self.entries.len() > Self::SMALL
+    }
+
     /// Adds a key that the map does not have.
     pub(super) fn append(&mut self, Key(key): Key, value: Value, atoms: &Atoms) {
         let position = self.entries.len();
         self.entries.push(Entry { key, value });
         match &mut self.table {
-            Some(table) => {
+            Some(table) if table.positions.len() < table.positions.capacity() => {
                 let rehash = |&at: &u32| hash(self.entries[at as usize].key, atoms);
                 table.positions.insert_unique(hash(key, atoms), position as u32, rehash);
             }
-            None if position >= Self::SMALL => self.rebuild(atoms),
-            None => {}
+            None if position < Self::SMALL => {}
+            None if are_consecutive(
+                &self.entries[if position == Self::SMALL { 0 } else { position - 1 }..],
+            ) => {}
+            // A table that grew by itself would read the keys in random order.
+            _ => self.rebuild(atoms),
         }
     }
 
     pub(super) fn remove(&mut self, key: Key, atoms: &Atoms) -> Option<Value> {
         let position = self.position(key, atoms)?;
+        if self.is_consecutive() && position + 1 < self.entries.len() {
+            self.rebuild(atoms);
+        }
         let Some(table) = &mut self.table else { return Some(self.entries.remove(position).value) };
         table.positions.find_entry(hash(key.0, atoms), |&at| at as usize == position).ok()?.remove();
         let gap = Entry { key: Value::UNSET, value: Value::NIL };
@@ -139,11 +156,14 @@ impl Map {
         Some(removed.value)
     }
 
-    /// Closes the gaps, and makes a new table if the map needs one.
+    /// Closes the gaps, and makes a new table with room to grow if the map is large.
     fn rebuild(&mut self, atoms: &Atoms) {
-        self.entries.retain(|entry| !entry.key.is_unset());
+        if self.len() < self.entries.len() {
+            self.entries.retain(|entry| !entry.key.is_unset());
+        }
+        self.table = None;
         self.table = (self.entries.len() > Self::SMALL).then(|| {
-            let mut positions = HashTable::with_capacity(self.entries.len());
+            let mut positions = HashTable::with_capacity(self.entries.len() * 3 / 2);
             let rehash = |&at: &u32| hash(self.entries[at as usize].key, atoms);
             for at in 0..self.entries.len() as u32 {
                 positions.insert_unique(rehash(&at), at, rehash);
@@ -151,6 +171,12 @@ impl Map {
             Box::new(Table { positions })
         });
     }
+}
+
+fn are_consecutive(entries: &[Entry]) -> bool {
+    let follows =
+        |first: Value, second: Value| Some(first.as_integer()?.checked_add(1)? == second.as_integer()?);
+    entries.windows(2).all(|pair| follows(pair[0].key, pair[1].key) == Some(true))
 }
 
 impl Object for Map {
@@ -185,7 +211,7 @@ fn mix(word: u64) -> u64 {
 #[inline]
 fn hash(key: Value, atoms: &Atoms) -> u64 {
     match key.view() {
-        View::Text(Text::Long(id)) => atoms.texts[id].hash(),
+        View::Text(Text::Long(id)) => atoms.long_text(id).map_or(0, |(text, long)| long.hash(text)),
         View::Float(_) => mix(whole(key).map_or(key.bits(), |number| number as u64)),
         View::Big(id) => match exact_float(&atoms.bigs[id]) {
             Some(number) => mix(number.to_bits()),
@@ -205,7 +231,7 @@ fn exact_float(number: &BigInt) -> Option<f64> {
 fn same_key(a: Value, b: Value, atoms: &Atoms) -> bool {
     match (a.view(), b.view()) {
         (View::Text(Text::Long(a)), View::Text(Text::Long(b))) => {
-            atoms.texts[a].string == atoms.texts[b].string
+            atoms.long_text(a).map(|(text, _)| text) == atoms.long_text(b).map(|(text, _)| text)
         }
         (View::Text(_), _) => false,
         (View::Big(a), View::Big(b)) => atoms.bigs[a] == atoms.bigs[b],

@@ -7,6 +7,7 @@ mod arena;
 mod collect;
 mod map;
 mod objects;
+mod strings;
 
 use std::any::Any;
 use std::rc::Rc;
@@ -22,8 +23,8 @@ pub use map::{Entry, Key, Map};
 use objects::CodeObject;
 pub use objects::{BigId, CellId, Closure, ClosureId, CodeBody, CodeId, ListId, MapId, Rooted, Routine};
 
-use crate::text::LongText;
-use crate::{ShortText, Text, TextRef, Value};
+use crate::Value;
+use crate::text::{Buffer, LongText};
 
 #[derive(Default)]
 pub struct Heap {
@@ -43,6 +44,7 @@ pub struct Heap {
 #[derive(Default)]
 struct Atoms {
     texts: Arena<LongText>,
+    buffers: Arena<Buffer>,
     bigs: Arena<BigInt>,
     codes: Arena<CodeObject>,
 }
@@ -84,70 +86,8 @@ impl Heap {
     }
 }
 
-/// Strings, big integers and code.
+/// Big integers and code.
 impl Heap {
-    pub fn new_text(&mut self, text: &str) -> Value {
-        if let Some(short) = ShortText::new(text) {
-            return short.into();
-        }
-        let (id, long) = self.atoms.texts.allocate();
-        long.string.push_str(text);
-        long.char_count = text.chars().count();
-        self.budget -= long.bytes() as isize;
-        id.into()
-    }
-
-    /// Like [`new_text`](Self::new_text), with no copy.
-    pub fn new_string(&mut self, string: String) -> Value {
-        match ShortText::new(&string) {
-            Some(short) => short.into(),
-            None => {
-                let (id, long) = self.atoms.texts.allocate();
-                long.char_count = string.chars().count();
-                long.string = string;
-                self.budget -= long.bytes() as isize;
-                id.into()
-            }
-        }
-    }
-
-    pub(crate) fn join_texts(&mut self, left: Text, right: Text) -> Value {
-        if let (Text::Short(left), Text::Short(right)) = (left, right)
-            && let Some(short) = left.joined(right)
-        {
-            return short.into();
-        }
-        let (id, long) = self.atoms.texts.allocate();
-        let mut string = std::mem::take(&mut long.string);
-        let (left, right) = (self.text(left), self.text(right));
-        let char_count = left.char_count() + right.char_count();
-        let (left, right) = (&*left, &*right);
-        string.reserve_exact(left.len() + right.len());
-        string.push_str(left);
-        string.push_str(right);
-        let long = &mut self.atoms.texts[id];
-        (long.string, long.char_count) = (string, char_count);
-        self.budget -= long.bytes() as isize;
-        id.into()
-    }
-
-    #[inline(always)]
-    pub fn text(&self, text: Text) -> TextRef<'_> {
-        match text {
-            Text::Short(short) => TextRef::Short(short),
-            Text::Long(id) => TextRef::Long(&self.atoms.texts[id]),
-        }
-    }
-
-    /// The string that `value` is, if it is one.
-    #[inline(always)]
-    pub fn text_of(&self, value: Value) -> Option<TextRef<'_>> {
-        match value.as_text()? {
-            Text::Short(short) => Some(TextRef::Short(short)),
-            Text::Long(id) => self.atoms.texts.get(id).map(TextRef::Long),
-        }
-    }
-
     /// An integer of any size, in the heap only if it must be.
     pub fn new_integer(&mut self, number: BigInt) -> Value {
         if let Some(small) = number.to_i64() {

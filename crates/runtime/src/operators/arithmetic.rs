@@ -7,7 +7,7 @@ use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::conversion::{integer_too_large, new_integer, to_float};
-use crate::{Error, Heap, MAX_INTEGER_BITS, Result, Runtime, Value, View, codes};
+use crate::{Error, Heap, MAX_INTEGER_BITS, Result, Runtime, Text, Value, View, codes};
 
 /// One operation, for each way in which numbers are held.
 struct Operation {
@@ -23,10 +23,7 @@ pub fn add(runtime: &mut Runtime, a: Value, b: Value) -> Result<Value> {
     const ADD: Operation =
         Operation { verb: "add", small: i64::checked_add, big: |a, b| a + b, float: |a, b| a + b };
     match (a.view(), b.view()) {
-        (View::Text(a), View::Text(b)) => {
-            runtime.reserve(runtime.heap.text(a).byte_count() + runtime.heap.text(b).byte_count())?;
-            Ok(runtime.heap.join_texts(a, b))
-        }
+        (View::Text(a), View::Text(b)) => join_texts(runtime, a, b),
         (View::List(a), View::List(b)) => {
             runtime.reserve_items(runtime.heap.list(a).len() + runtime.heap.list(b).len())?;
             let items = [runtime.heap.list(a), runtime.heap.list(b)].concat();
@@ -40,6 +37,18 @@ pub fn add(runtime: &mut Runtime, a: Value, b: Value) -> Result<Value> {
         }
         _ => ADD.apply(runtime, a, b),
     }
+}
+
+#[inline]
+fn join_texts(runtime: &mut Runtime, a: Text, b: Text) -> Result<Value> {
+    if let (Text::Short(a), Text::Short(b)) = (a, b)
+        && let Some(short) = a.joined(b)
+    {
+        return Ok(short.into());
+    }
+    runtime.check_memory(runtime.heap.text(a).byte_count() + runtime.heap.text(b).byte_count())?;
+    let (joined, copied) = runtime.heap.join_texts(a, b);
+    runtime.spend_on_bytes(copied).map(|()| joined)
 }
 
 #[inline]

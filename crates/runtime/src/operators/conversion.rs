@@ -4,13 +4,17 @@ use extla_source::{Code, Symbol};
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use crate::{Error, Heap, MAX_INTEGER_BITS, Result, Runtime, Style, Value, View, codes};
+use crate::{Error, Heap, MAX_INTEGER_BITS, Result, Runtime, ShortText, Style, Value, View, codes};
 
 /// `str(value)`.
+#[inline]
 pub fn str(runtime: &mut Runtime, value: Value) -> Result<Value> {
     match value.view() {
         View::Text(_) => Ok(value),
-        View::Integer(number) => Ok(runtime.heap.new_text(itoa::Buffer::new().format(number))),
+        View::Integer(number) => Ok(match ShortText::of_number(number) {
+            Some(short) => short.into(),
+            None => runtime.heap.new_text(itoa::Buffer::new().format(number)),
+        }),
         _ => runtime.with_scratch(|runtime, text| {
             runtime.write_value(text, value, Style::Plain)?;
             Ok(runtime.heap.new_text(text))

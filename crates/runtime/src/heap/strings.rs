@@ -1,0 +1,103 @@
+//! Making, joining and reading the strings that are too long for a value.
+
+use std::num::NonZeroUsize;
+
+use super::{Atoms, Heap, Object};
+use crate::text::{LongText, LongTextId, Prefix};
+use crate::{ShortText, Text, TextRef, Value};
+
+/// A string of this many bytes that is added to is taken to be one that is being built.
+const SHORTEST_BUILT: usize = 128;
+
+impl Heap {
+    pub fn new_text(&mut self, text: &str) -> Value {
+        if let Some(short) = ShortText::new(text) {
+            return short.into();
+        }
+        let char_count = if text.is_ascii() { text.len() } else { text.chars().count() };
+        self.new_long_text(char_count, |long, _| long.string.push_str(text))
+    }
+
+    /// Like [`new_text`](Self::new_text), with no copy.
+    pub fn new_string(&mut self, string: String) -> Value {
+        match ShortText::new(&string) {
+            Some(short) => short.into(),
+            None => self.new_long_text(string.chars().count(), |long, _| long.string = string),
+        }
+    }
+
+    #[inline(always)]
+    fn new_long_text(&mut self, char_count: usize, fill: impl FnOnce(&mut LongText, &Self)) -> Value {
+        let (id, place) = self.atoms.texts.allocate();
+        let mut long = std::mem::take(place);
+        long.char_count = char_count;
+        fill(&mut long, self);
+        self.charge(long.bytes());
+        self.atoms.texts[id] = long;
+        id.into()
+    }
+
+    /// The two joined, and how many bytes that copied.
+    #[inline]
+    pub(crate) fn join_texts(&mut self, left: Text, right: Text) -> (Value, usize) {
+        let (first, second) = (self.text(left), self.text(right));
+        let (len, char_count) =
+            (first.byte_count() + second.byte_count(), first.char_count() + second.char_count());
+        let is_being_built = first.byte_count() >= SHORTEST_BUILT.max(second.byte_count());
+        if let (Text::Long(left), true) = (left, is_being_built) {
+            let (prefix, copied) = self.extend_buffer(left, right);
+            return (self.new_long_text(char_count, |long, _| long.prefix = prefix), copied);
+        }
+        let joined = self.new_long_text(char_count, |long, heap| {
+            long.string.reserve(len);
+            heap.text(left).append_to(&mut long.string);
+            heap.text(right).append_to(&mut long.string);
+        });
+        (joined, len)
+    }
+
+    /// Adds `right` to the buffer that `left` is all of, or else to a new one.
+    fn extend_buffer(&mut self, left: LongTextId, right: Text) -> (Option<Prefix>, usize) {
+        let shared = |text| if let Text::Long(id) = text { self.atoms.texts[id].prefix } else { None };
+        let open = self.atoms.texts[left].prefix.filter(|prefix| {
+            self.atoms.buffers[prefix.buffer].0.len() == prefix.len.get()
+                && shared(right).is_none_or(|other| other.buffer != prefix.buffer)
+        });
+        let buffer = open.map_or_else(|| self.atoms.buffers.allocate().0, |prefix| prefix.buffer);
+        let mut string = std::mem::take(&mut self.atoms.buffers[buffer].0);
+        let (old_len, old_capacity) = (string.len(), string.capacity());
+        let (left, right) = (open.is_none().then(|| self.text(Text::Long(left))), self.text(right));
+        string.reserve(left.map_or(0, |left| left.byte_count()) + right.byte_count());
+        left.into_iter().chain([right]).for_each(|text| text.append_to(&mut string));
+        self.charge(string.capacity() - old_capacity);
+        let result =
+            (NonZeroUsize::new(string.len()).map(|len| Prefix { buffer, len }), string.len() - old_len);
+        self.atoms.buffers[buffer].0 = string;
+        result
+    }
+
+    #[inline(always)]
+    pub fn text(&self, text: Text) -> TextRef<'_> {
+        self.text_of(text.into()).expect("a string of this heap")
+    }
+
+    /// The string that `value` is, if it is one.
+    #[inline(always)]
+    pub fn text_of(&self, value: Value) -> Option<TextRef<'_>> {
+        match value.as_text()? {
+            Text::Short(short) => Some(TextRef::Short(short)),
+            Text::Long(id) => self.atoms.long_text(id).map(|(text, long)| TextRef::Long(text, long)),
+        }
+    }
+}
+
+impl Atoms {
+    #[inline(always)]
+    pub(super) fn long_text(&self, id: LongTextId) -> Option<(&str, &LongText)> {
+        let long = self.texts.get(id)?;
+        match long.prefix {
+            None => Some((&long.string, long)),
+            Some(Prefix { buffer, len }) => Some((self.buffers.get(buffer)?.0.get(..len.get())?, long)),
+        }
+    }
+}
