@@ -4,11 +4,12 @@
 //! spelling and mark agree. A marked name that nothing binds loses its mark, and is looked up
 //! again where the rule was defined.
 
+use std::cell::RefCell;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use extla_source::Symbol;
+use extla_source::{Origin, RuleSite, Symbol};
 
 use crate::ModuleId;
 
@@ -37,6 +38,16 @@ struct Marking {
     expansion: ExpansionId,
     definition: Option<Definition>,
     earlier: Option<Mark>,
+    /// For a run of `COMPUTE`: its rule and the phrase that it replaces.
+    computed: Option<Box<Computed>>,
+}
+
+#[derive(Debug)]
+struct Computed {
+    rule_and_phrase: (Rc<RuleSite>, Origin),
+    /// Each mark that a quoted name had, and a mark of this run over it. Each of those holds
+    /// only the earlier one, so there is no cycle.
+    remarks: RefCell<Vec<Mark>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,15 +78,40 @@ impl Ident {
 }
 
 impl ExpansionId {
+    /// What a use has until it is expanded.
+    pub(crate) const NONE: Self = Self(0);
+
     pub fn fresh() -> Self {
-        static NEXT: AtomicU64 = AtomicU64::new(0);
+        static NEXT: AtomicU64 = AtomicU64::new(1);
         Self(NEXT.fetch_add(1, Ordering::Relaxed))
     }
 }
 
 impl Mark {
     pub fn new(expansion: ExpansionId, definition: Option<Definition>, earlier: Option<Self>) -> Self {
-        Self(Rc::new(Marking { expansion, definition, earlier }))
+        Self(Rc::new(Marking { expansion, definition, earlier, computed: None }))
+    }
+
+    pub(crate) fn of_computation(definition: Definition, rule: Rc<RuleSite>, phrase: Origin) -> Self {
+        let computed =
+            Some(Box::new(Computed { rule_and_phrase: (rule, phrase), remarks: RefCell::default() }));
+        let expansion = ExpansionId::fresh();
+        Self(Rc::new(Marking { expansion, definition: Some(definition), earlier: None, computed }))
+    }
+
+    pub(crate) fn computed_for(&self) -> Option<&(Rc<RuleSite>, Origin)> {
+        self.0.computed.as_ref().map(|computed| &computed.rule_and_phrase)
+    }
+
+    /// This run's mark for a quoted name that had `earlier`: the same in all the run's quotes.
+    pub(crate) fn over(&self, earlier: Option<&Self>) -> Self {
+        let (Some(_), Some(computed)) = (earlier, &self.0.computed) else { return self.clone() };
+        let mut remarks = computed.remarks.borrow_mut();
+        remarks.iter().find(|mark| mark.earlier() == earlier).cloned().unwrap_or_else(|| {
+            let mark = Self::new(self.expansion(), self.definition(), earlier.cloned());
+            remarks.push(mark.clone());
+            mark
+        })
     }
 
     pub fn expansion(&self) -> ExpansionId {

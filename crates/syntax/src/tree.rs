@@ -8,6 +8,7 @@ use extla_automata::Moment;
 use extla_source::{Origin, Symbol, deep};
 use num_bigint::BigInt;
 
+use crate::rule::Yield;
 use crate::{Definition, ExpansionId, Ident, Import, Rule};
 
 #[derive(Clone)]
@@ -110,7 +111,7 @@ pub enum Form {
     Lambda,
     /// `name…`
     Parameters,
-    /// `code`: an expression, or a `Sequence` of commands. Nothing in it has been expanded or has
+    /// `code`: an expression or a command. Nothing in it has been expanded or has
     /// taken effect.
     Quote,
     /// `value`: only in a `Quote`.
@@ -119,18 +120,13 @@ pub enum Form {
     /// `phrase`: a second or later use of one part. The labels that it declares are its own.
     Copy,
 
-    /// `name, class, Tokens (pattern), Tokens (precedence), Tokens (where), meaning`. This and the
-    /// next five change the syntax, and stay in a tree only inside templates and quotes.
+    /// This and the next five change the syntax, and stay in a tree only inside templates and
+    /// quotes. Their children are all that was written, words included.
     Define,
-    /// `name…`
     Undefine,
-    /// `name, name`
     Class,
-    /// `name, string`
     Token,
-    /// `name or string, name…`
     UseModule,
-    /// `Tokens`
     Language,
     /// `Syntax, token…`: text that is read later.
     Tokens,
@@ -191,6 +187,15 @@ impl Node {
         }
     }
 
+    /// A form's children or a use's parts.
+    pub fn children(&self) -> &[Self] {
+        match &self.kind {
+            Kind::Form { children, .. } => children,
+            Kind::Use(phrase) => &phrase.parts,
+            _ => &[],
+        }
+    }
+
     /// The first node under any uses of rules: what this one means.
     pub fn meaning(&self) -> &Self {
         let mut node = self;
@@ -209,6 +214,104 @@ impl Node {
             Kind::Use(phrase) => phrase.weight,
             _ => 1,
         }
+    }
+}
+
+impl Node {
+    /// Whether it may stand where a value is wanted. A call is an expression and a command.
+    pub fn is_expression(&self) -> bool {
+        use Form::*;
+        match &self.kind {
+            Kind::Name(_) | Kind::Literal(_) | Kind::Constant(_) | Kind::Part(_) => true,
+            Kind::Use(phrase) => phrase.rule.is_expression(),
+            Kind::Form { form: Copy, children, .. } => children.iter().all(Self::is_expression),
+            Kind::Form { form, .. } => matches!(
+                form,
+                Call | Index
+                    | Field
+                    | List
+                    | Map
+                    | Add
+                    | Subtract
+                    | Less
+                    | Equal
+                    | Greater
+                    | Choose
+                    | BlockValue
+                    | Lambda
+                    | Quote
+                    | Splice
+            ),
+            Kind::Defined(_) | Kind::Import(_) | Kind::Word(_) | Kind::Syntax(_) => false,
+        }
+    }
+
+    pub fn is_command(&self) -> bool {
+        match self.as_form() {
+            Some((Form::Call | Form::Splice, _)) => true,
+            Some((Form::Copy, children)) => children.iter().all(Self::is_command),
+            _ => !self.is_expression(),
+        }
+    }
+
+    /// The spelling of a name or a word.
+    pub(crate) fn spelling(&self) -> Option<Symbol> {
+        match &self.kind {
+            Kind::Name(ident) => Some(ident.name),
+            Kind::Word(word) => Some(*word),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn as_text(&self) -> Option<&Rc<str>> {
+        if let Kind::Literal(Literal::Text(text)) = &self.kind { Some(text) } else { None }
+    }
+
+    pub(crate) fn unexpanded(origin: Origin, rule: Rc<Rule>, shape: Box<[u16]>, parts: Children) -> Self {
+        let weight = parts.iter().fold(1, |sum: u32, part| sum.saturating_add(part.weight()));
+        let phrase =
+            Use { expansion: None, id: ExpansionId::NONE, shares_names: false, weight, rule, shape, parts };
+        Self { origin, kind: Kind::Use(Rc::new(phrase)) }
+    }
+
+    /// What takes the place of a phrase that has an error.
+    pub(crate) fn stand_in(origin: Origin, yields: Yield) -> Self {
+        match yields {
+            Yield::Expression => Self::literal(origin, Literal::Nil),
+            Yield::Command => Self::form(origin, Form::Sequence, []),
+        }
+    }
+
+    /// The commands of a block as one command whose declarations land where it stands.
+    pub(crate) fn without_scope(mut self) -> Self {
+        match &mut self.kind {
+            Kind::Form { form: Form::Block, children, .. } if children.len() == 1 => {
+                return children[0].clone();
+            }
+            Kind::Form { form: form @ Form::Block, .. } => *form = Form::Sequence,
+            _ => {}
+        }
+        self
+    }
+
+    /// The same form or phrase, unexpanded, over other children.
+    pub(crate) fn with_children(&self, origin: Origin, children: Children) -> Self {
+        match &self.kind {
+            Kind::Form { form, .. } => Self::form(origin, *form, children),
+            Kind::Use(phrase) => {
+                Self::unexpanded(origin, phrase.rule.clone(), phrase.shape.clone(), children)
+            }
+            leaf => Self { origin, kind: leaf.clone() },
+        }
+    }
+}
+
+impl Form {
+    pub(crate) fn changes_syntax(self) -> bool {
+        matches!(
+            self,
+            Self::Define | Self::Undefine | Self::Class | Self::Token | Self::UseModule | Self::Language
+        )
     }
 }
 

@@ -1,0 +1,240 @@
+//! Hints for the usual slips, and for habits from other languages.
+
+use extla_source::{Diagnostic, Symbol, closest};
+
+use crate::grammar::{ClassId, Level, MemberId};
+use crate::lex::{TokenKind, is_name};
+use crate::recognize::{Input, Recognizer, Token, Watch};
+use crate::rule::Category;
+
+/// How text from another language starts, and what to write here. Longer ones come first.
+const HABITS: &[(&str, &str)] = &[
+    ("==", "equality is written `=`"),
+    ("!=", "inequality is written `<>`"),
+    ("~=", "inequality is written `<>`"),
+    ("=<", "less than or equal is written `<=`"),
+    ("&&", "write `AND`"),
+    ("||", "write `OR`"),
+    ("+=", "write it in full: `LET x := x + 1`"),
+    ("-=", "write it in full: `LET x := x - 1`"),
+    ("*=", "write it in full: `LET x := x * 2`"),
+    ("++", "write it in full: `LET x := x + 1`"),
+    ("!", "write `NOT`"),
+    ("%", "the remainder is written `MOD`"),
+    ("^", "a power is written `**`"),
+    ("#", "a comment starts with `//`"),
+    ("'", "a string has double quotes"),
+    ("‘", "a string has double quotes"),
+    ("$", "`$` splices a value in, and only between `QUOTE` and `ENDQUOTE`"),
+];
+
+/// Words of other languages, and the keyword here.
+const SYNONYMS: &[(&str, &str)] = &[
+    ("def", "FUNCTION"),
+    ("func", "FUNCTION"),
+    ("local", "VAR"),
+    ("const", "VAR"),
+    ("elseif", "ELIF"),
+    ("elsif", "ELIF"),
+    ("import", "USE"),
+    ("raise", "THROW"),
+];
+
+impl Recognizer<'_> {
+    /// The errors that are better told by their cause than by what was expected.
+    pub(super) fn explain_slip(&mut self, watch: &Watch, token: Token) -> Option<Diagnostic> {
+        if let Some(operator) = watch.refused {
+            let (spelling, rule) = (self.input.spelling(token), &self.reader.grammar.member(operator).rule);
+            let is_comparison = rule
+                .precedence()
+                .is_some_and(|precedence| Some(precedence) == crate::Form::Less.precedence());
+            let help = if is_comparison {
+                "write two comparisons, as in `a < b AND b < c`"
+            } else {
+                "add parentheses"
+            };
+            return Some(
+                Diagnostic::error(
+                    self.error_code(token),
+                    format!("`{spelling}` cannot be chained to the operator before it"),
+                )
+                .at(&self.input.origin(token.start, token.end), "takes no such operand on its left")
+                .with_help(help),
+            );
+        }
+        let name = self.token(watch.stranded?);
+        let (origin, spelling) =
+            (self.input.origin(name.start, name.end), self.input.spelling(name).to_owned());
+        let is_alone = self.token(name.end).start == token.start;
+        let error =
+            |message: String| Diagnostic::error(self.error_code(Token { kind: name.kind, ..token }), message);
+        if matches!(token.kind, TokenKind::Word(word) if [":=", "="].contains(&word.as_str())) {
+            let example = if is_alone {
+                format!("`LET {spelling} := …`, or `VAR {spelling} := …` for a new variable")
+            } else {
+                "`LET … := …`".into()
+            };
+            return Some(
+                error("an assignment starts with `LET`".into())
+                    .at(&origin, "`LET` is missing before this")
+                    .with_help(format!("write {example}")),
+            );
+        }
+        if name.kind == TokenKind::Phrase {
+            let error = error(format!("expected a command, found {}", self.describe_found(name)));
+            return is_alone.then(|| {
+                error.at(&origin, "is a value").with_help("a rule that gives a value is `NEW expr`")
+            });
+        }
+        let is_continued = watch.expectations.iter().any(|it| {
+            it.phrase_start == name.start
+                && it.members.iter().any(|&member| !self.reader.grammar.member(member).rule.is_core())
+        });
+        if is_continued
+            || self.habit_at(token).is_some()
+            || self.quoted_terminal(watch, token).is_some()
+            || token.kind == TokenKind::End && self.keyword_like(name).is_none()
+        {
+            return None;
+        }
+        let error = error(format!("`{spelling}` does not start a command"))
+            .at(&origin, "not a keyword, a label or a call");
+        Some(match self.keyword_like(name) {
+            Some(keyword) if keyword.as_str() == spelling.to_uppercase() => error.with_help(format!("keywords are upper case: write `{keyword}`")),
+            Some(keyword) => error.with_help(format!("did you mean `{keyword}`?")),
+            None if spelling.contains(char::is_uppercase) && !spelling.contains(char::is_lowercase) => {
+                error.with_help("no rule in force has this keyword: one lasts from its `DEFINE` or `USE` to the end of that block, and not into its own template")
+            }
+            None => error.with_help("to show a value write `PRINT` before it, and to call a function write `(…)` after it, on the same line"),
+        })
+    }
+
+    pub(super) fn with_hints(&mut self, error: Diagnostic, watch: &Watch, token: Token) -> Diagnostic {
+        let expects = |word: &str| watch.expectations.iter().any(|it| it.is_keyword(word));
+        let keywords = watch.expectations.iter().filter_map(|it| match it.category {
+            Category::Keyword(word) | Category::ContextualWord(word) if is_name(word.as_str()) => {
+                Some(word.as_str())
+            }
+            _ => None,
+        });
+        let spelling = self.input.spelling(token).to_owned();
+        if matches!(token.kind, TokenKind::Name(_) | TokenKind::Custom(_))
+            && let Some(keyword) = closest(&spelling, keywords)
+        {
+            return error.with_help(format!("did you mean `{keyword}`?"));
+        }
+        if self.reader.file.host_syntax.is_some() {
+            return error;
+        }
+        if let Some(help) =
+            self.habit_at(token).map(str::to_owned).or_else(|| self.quoted_terminal(watch, token))
+        {
+            return error.with_help(help);
+        }
+        match spelling.as_str() {
+            "=" if expects(":=") => error.with_help("assignment is written `:=`"),
+            "ELSE" | "ELIF" | "ENDIF" if !expects("ENDIF") && watch.accepted.iter().any(|&it| self.is_command(it)) => {
+                error.with_help("`IF … THEN` takes one command and no `ELSE` or `ENDIF`; for more, write `IF … DO … ELSE … ENDIF`")
+            }
+            "THEN" if expects("DO") => error.with_help("the body of a loop or an `ELIF` starts with `DO`"),
+            "{" | ":" if expects("DO") => error.with_help("a body starts with `DO` and ends with a keyword such as `ENDIF`"),
+            _ => self.with_reservation(error, watch, token),
+        }
+    }
+
+    fn is_command(&self, member: MemberId) -> bool {
+        matches!(self.reader.grammar.member(member).class, ClassId::COMMAND | ClassId::BLOCK)
+    }
+
+    /// A keyword that stands where a name was meant, or that began a phrase which came to nothing.
+    fn with_reservation(&mut self, error: Diagnostic, watch: &Watch, token: Token) -> Diagnostic {
+        let wants_name = watch.expectations.iter().any(|it| {
+            !it.is_nested
+                && !it.is_optional
+                && matches!(it.category, Category::Name | Category::Class(ClassId::EXPR, _))
+        });
+        let next = self.token(token.end);
+        let looks_like_name =
+            ["", ":", ":=", "("].contains(&self.input.spelling(next)) && next.kind != TokenKind::End;
+        let begun = watch
+            .expectations
+            .iter()
+            .filter(|it| !it.is_optional && it.phrase_start < token.start)
+            .map(|it| it.phrase_start)
+            .max();
+        let before =
+            begun.map(|start| self.token(start)).filter(|first| self.token(first.end).start == token.start);
+        let (word, is_certain) = match (token.kind, before.map(|token| token.kind)) {
+            (TokenKind::Word(word), _)
+                if is_name(word.as_str()) && (wants_name && !token.starts_line || looks_like_name) =>
+            {
+                (word, true)
+            }
+            (_, Some(TokenKind::Word(word))) if is_name(word.as_str()) => (word, false),
+            _ => return error,
+        };
+        let Some(&holder) = self.reader.grammar.state.lexicon.holders(word).first() else { return error };
+        let member = self.reader.grammar.member(holder);
+        let (rule, name) = (&member.rule, member.rule.name());
+        let is_label = [":", ":="].contains(&self.input.spelling(token));
+        match member.placement.level {
+            Level::Core | Level::Prelude if !is_certain && !is_label => error,
+            Level::Core => error.with_note(format!("`{word}` is a keyword, so it cannot be a name")),
+            _ => {
+                let error = error.with_note_at(
+                    rule.span().clone(),
+                    format!("`{word}` is not a name here: it is reserved by rule `{name}`"),
+                );
+                let Some(import) = &member.placement.imported_at else {
+                    return error.with_help(format!(
+                        "if you meant a name, choose another, or free the word with `UNDEFINE {name}`"
+                    ));
+                };
+                error.with_note_at(import.clone(), "that rule comes from the `USE`").with_help(format!(
+                    "if you meant a name, choose another, write `UNDEFINE {name}`, or leave the rule out with `USE … ONLY`"
+                ))
+            }
+        }
+    }
+
+    /// The keyword that a name may have been meant as.
+    pub(super) fn keyword_like(&self, token: Token) -> Option<Symbol> {
+        let (TokenKind::Name(_) | TokenKind::Custom(Some(_))) = token.kind else { return None };
+        let (spelling, lexicon) = (self.input.spelling(token), &self.reader.grammar.state.lexicon);
+        let synonym = SYNONYMS
+            .iter()
+            .find(|(foreign, _)| foreign.eq_ignore_ascii_case(spelling))
+            .map(|(_, ours)| *ours);
+        let keywords = lexicon.words().map(Symbol::as_str).filter(|word| is_name(word));
+        synonym
+            .or_else(|| closest(spelling, keywords))
+            .map(Symbol::new)
+            .filter(|&word| lexicon.reserves(word))
+    }
+
+    /// The token may be the first or the second character of the habit.
+    fn habit_at(&self, token: Token) -> Option<&'static str> {
+        let origin = self.input.origin(token.start, token.end);
+        let (text, start) = (origin.context.file().text(), origin.start as usize);
+        let stands_at = |habit: &str, at: usize| text.get(at..).is_some_and(|rest| rest.starts_with(habit));
+        let is_here = |habit: &str| {
+            stands_at(habit, start) || habit.len() == 2 && stands_at(habit, start.wrapping_sub(1))
+        };
+        let is_unknown = |habit: &str| !self.reader.grammar.state.lexicon.reserves(Symbol::new(habit));
+        let is_symbol = matches!(token.kind, TokenKind::Word(_));
+        HABITS
+            .iter()
+            .find(|(habit, _)| is_symbol && is_here(habit) && is_unknown(habit))
+            .map(|(_, help)| *help)
+    }
+
+    /// The thesis quotes the terminals of a template, which works only in a classic program's heading.
+    fn quoted_terminal(&self, watch: &Watch, token: Token) -> Option<String> {
+        let text =
+            self.input.run_token(token).filter(|_| matches!(self.input, Input::Run(_)))?.node.as_text()?;
+        let is_terminal = self.reader.grammar.state.lexicon.reserves(Symbol::new(text));
+        (is_terminal || watch.expectations.iter().any(|it| it.is_keyword(text))).then(|| {
+            format!("quoted text in a template is a string, except before a classic program's `START`: write `{text}` without quotes")
+        })
+    }
+}
