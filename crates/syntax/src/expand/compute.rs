@@ -85,19 +85,24 @@ impl Reader {
         Ok((Rewrite::of_computed(self).finish(&code)?, run.mark.expansion()))
     }
 
-    /// During a `COMPUTE`: reads `text` as code that stands where `like` does, or else where the
-    /// rule's phrase does. Its names mean what they would mean there, and its errors point there.
-    pub fn read_like(&mut self, text: &str, like: Option<&Node>) -> Result<Node, Diagnostic> {
-        let file = SourceFile::new("<text>", text);
-        let Some(origin) = like.map(|node| node.origin.clone()).or_else(|| self.computing_at.clone()) else {
-            return self.read_inert(&file);
-        };
+    /// The origin and the mark of a name written where `like` is, or else where the phrase of the
+    /// running `COMPUTE` is.
+    pub fn scope_like(&self, like: Option<&Node>) -> Option<(Origin, Option<Mark>)> {
+        let origin = like.map(|node| &node.origin).or(self.computing_at.as_ref())?;
         let mut writers =
             self.open_expansions.iter().rev().filter(|open| Rc::ptr_eq(&open.context, &origin.context));
         let mark = match like.and_then(Node::as_name) {
             Some(ident) => ident.mark.clone(),
             None => writers.next().map(|open| open.mark.clone()),
         };
+        Some((origin.clone(), mark))
+    }
+
+    /// During a `COMPUTE`: reads `text` as code that stands where `like` does, or else where the
+    /// rule's phrase does. Its names mean what they would mean there, and its errors point there.
+    pub fn read_like(&mut self, text: &str, like: Option<&Node>) -> Result<Node, Diagnostic> {
+        let file = SourceFile::new("<text>", text);
+        let Some((origin, mark)) = self.scope_like(like) else { return self.read_inert(&file) };
         // A foreign program's names are read often, and need no change of syntax.
         if self.file.host_syntax.is_some() && is_name(text) && !matches!(text, "TRUE" | "FALSE" | "NIL") {
             return Ok(Node { origin, kind: Kind::Name(Ident { name: Symbol::new(text), mark }) });

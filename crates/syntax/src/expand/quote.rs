@@ -10,10 +10,10 @@ use crate::rule::Category;
 use crate::{ExpansionId, Form, Ident, Kind, Literal, Mark, Node, Sigil, codes};
 
 /// The expressions that a `Quote` node splices in, in order.
-pub fn splices(quote: &Node) -> Vec<Node> {
-    fn collect(node: &Node, open_quotes: u32, found: &mut Vec<Node>) {
+pub fn splices(quote: &Node) -> Vec<&Node> {
+    fn collect<'a>(node: &'a Node, open_quotes: u32, found: &mut Vec<&'a Node>) {
         match (node.as_form(), quotes_inside(node, open_quotes)) {
-            (Some((Form::Splice, [value])), 0) => found.push(value.clone()),
+            (Some((Form::Splice, [value])), 0) => found.push(value),
             (_, inside) => node.children().iter().for_each(|child| deep(|| collect(child, inside, found))),
         }
     }

@@ -272,7 +272,11 @@ impl<'a> Builder<'a> {
                     )));
                 }
                 (_, None) => {
-                    return Err(bad_template("this group is never opened", &token.node.origin, "closes here"));
+                    return Err(bad_template(
+                        "this group is never opened",
+                        &token.node.origin,
+                        "closes here",
+                    ));
                 }
             }
         }

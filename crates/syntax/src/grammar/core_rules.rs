@@ -206,6 +206,13 @@ pub(super) fn install(grammar: &mut Grammar) {
     }
 }
 
+pub(crate) fn is_core_keyword(word: &str) -> bool {
+    word.starts_with(char::is_uppercase)
+        && RULES
+            .iter()
+            .any(|(_, production, _)| production.split_ascii_whitespace().any(|known| known == word))
+}
+
 fn class_named(name: &str) -> Option<ClassId> {
     CLASSES.iter().position(|(known, _)| *known == name).map(|index| ClassId(index as u32))
 }

@@ -16,7 +16,7 @@ use extla_source::Symbol;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-pub(crate) use self::core_rules::Build;
+pub(crate) use self::core_rules::{Build, is_core_keyword};
 pub(crate) use self::membership::{Level, Member, MemberId, Placement};
 use crate::lex::{Lexicon, TokenClass, TokenClassId};
 use crate::rule::{Binding, Category, Rule, RuleId, Scan, Test, Yield};

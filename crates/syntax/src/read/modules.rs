@@ -6,7 +6,7 @@ use std::sync::Arc;
 use extla_source::{Diagnostic, Origin, SourceFile, Span, closest};
 
 use super::script::{Outcome, Plan, Stage};
-use super::{FileState, LanguageSource, Program, ReadOptions, Reader};
+use super::{FileState, LanguageSource, Program, ReadOptions, Reader, Syntax};
 use crate::define::Exports;
 use crate::grammar::Version;
 use crate::recognize::Watch;
@@ -131,6 +131,25 @@ impl Reader {
         let module =
             Module { id: self.file.module, file: file.clone(), is_standard: self.file.is_standard, body };
         Finished { module: Rc::new(module), diagnostics, outcome }
+    }
+
+    /// The syntax at the end of a module that has been used, for an `eval` in it.
+    pub fn syntax_of(&self, module: ModuleId) -> Option<Syntax> {
+        let exports = self.modules.loaded.iter().find(|known| known.module.id == module)?;
+        let mut above = Vec::new();
+        exports
+            .module
+            .body
+            .children()
+            .iter()
+            .for_each(|command| super::collect_declarations(command, &mut above));
+        let (version, source) = (exports.version.clone(), exports.module.file.clone());
+        Some(Syntax { version, module, source, entry: 0, above: Rc::new(above), foreign: None })
+    }
+
+    /// Whether `text` is a name in a script with no prelude.
+    pub fn is_core_name(text: &str) -> bool {
+        crate::is_name(text) && !crate::grammar::is_core_keyword(text)
     }
 
     fn prelude(&mut self) -> Version {
