@@ -88,7 +88,8 @@ fn likeliest_start(grammar: &Grammar) -> RuleId {
     let reach = |id| grammar.reach(id, is_phrase).len();
     let is_alphabet =
         SingleCharacters::new(grammar, |_| None).of(&Expr::rule(first)).is_some_and(|set| set.len() > 1);
-    if !used[first.index()] && !(is_alphabet && grammar.rules.len() > 3) {
+    let looks_low = used[first.index()] || (is_alphabet && grammar.rules.len() > 3);
+    if !looks_low {
         return first;
     }
     let needed = if is_alphabet { reach(first) } else { 2 * reach(first) };

@@ -57,11 +57,14 @@ enum Move {
     Pass,
 }
 
+/// The entry and the move that led to a pair.
+type Origin = Option<(usize, Move)>;
+
 #[derive(Default)]
 struct Frontier {
     queue: BinaryHeap<Reverse<(u32, usize)>>,
-    /// Each pair with its cost, and the entry and move that led to it.
-    entries: Vec<(Pair, u32, Option<(usize, Move)>)>,
+    /// Each pair with its cost.
+    entries: Vec<(Pair, u32, Origin)>,
     seen: FxHashSet<u64>,
 }
 
@@ -123,7 +126,7 @@ impl<'a> Searcher<'a> {
         same_prefix.map_or(Witness::NoSharedStack, Witness::SamePrefix)
     }
 
-    fn offer(&self, frontier: &mut Frontier, pair: Pair, cost: u32, origin: Option<(usize, Move)>) {
+    fn offer(&self, frontier: &mut Frontier, pair: Pair, cost: u32, origin: Origin) {
         if frontier.seen.insert(FxBuildHasher.hash_one(&pair)) {
             let [one, other] = &pair.stacks;
             let shared = one.iter().zip(other).take_while(|(one, other)| one == other).count();
