@@ -9,6 +9,7 @@ macro_rules! modules {
 }
 
 modules! {
+    "adapt",
     "math",
     "prelude",
 }

@@ -16,7 +16,10 @@ pub struct Index {
 
 pub struct Occurrence {
     pub node: NodeAddress,
+    pub ident: Ident,
     pub origin: Origin,
+    /// The file whose tree it is in.
+    pub module: ModuleId,
     pub target: Target,
 }
 
@@ -47,11 +50,15 @@ pub struct Declaration {
     pub module: ModuleId,
     /// The text that it is visible in.
     pub scope: Span,
+    /// Whether it is outside any function.
+    pub is_outermost: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DeclarationKind {
     Variable,
+    /// A variable that a `LET` or `READ` created.
+    FileWide,
     Parameter,
     Function,
     /// An `@x` that has no `VAR`.

@@ -124,7 +124,12 @@ impl Resolver {
     }
 
     /// Adds an outermost name for a host, unless the module has it.
-    pub fn declare_global(&mut self, module: ModuleId, name: &str, origin: Origin) -> Rc<Global> {
+    pub fn declare_global(
+        &mut self,
+        module: ModuleId,
+        name: &str,
+        origin: impl FnOnce() -> Origin,
+    ) -> Rc<Global> {
         self.open();
         let ident = Ident::plain(Symbol::new(name));
         if let Some(item) = self.namespace(module).items.get(&ident) {
@@ -134,7 +139,7 @@ impl Resolver {
         global.is_shared.set(true);
         self.namespace(module)
             .items
-            .insert(ident, Item { global: global.clone(), kind: ItemKind::Declared, origin });
+            .insert(ident, Item { global: global.clone(), kind: ItemKind::Declared, origin: origin() });
         global
     }
 

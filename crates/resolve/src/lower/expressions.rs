@@ -67,7 +67,7 @@ impl Lowering<'_> {
             }
             (Form::Quote, _) => {
                 self.note_quoted(node);
-                let values = self.operands(&[] /* SPLICES */);
+                let values = self.operands(extla_syntax::splices(node));
                 Expr::Request(self.request(&node.origin, Action::Quote(node.clone())), values)
             }
             (Form::Copy, [copied]) => {
@@ -96,7 +96,7 @@ impl Lowering<'_> {
         call
     }
 
-    pub(super) fn operands(&mut self, nodes: &[Node]) -> Operands {
+    pub(super) fn operands<'n>(&mut self, nodes: impl IntoIterator<Item = &'n Node>) -> Operands {
         let first = self.open_operands.len();
         for node in nodes {
             let operand = self.expression(node);

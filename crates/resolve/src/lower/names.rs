@@ -156,7 +156,7 @@ impl Lowering<'_> {
                 _ => None,
             };
             if let Some(kind) = kind {
-                self.set_item(node, &plain, kind, DeclarationKind::Variable);
+                self.set_item(node, &plain, kind, DeclarationKind::FileWide);
             }
             let item = self.item(&plain)?;
             let (global, is_awaited) = (item.global.clone(), matches!(item.kind, ItemKind::Awaited));

@@ -14,7 +14,13 @@ impl Lowering<'_> {
     pub(super) fn note(&mut self, name: &Node, target: Target) -> Option<usize> {
         let occurrences = &mut self.resolver.index.as_mut()?.occurrences;
         let name = name.meaning();
-        occurrences.push(Occurrence { node: NodeAddress::of(name), origin: name.origin.clone(), target });
+        occurrences.push(Occurrence {
+            node: NodeAddress::of(name),
+            ident: name.as_name()?.clone(),
+            origin: name.origin.clone(),
+            module: self.scopes.module,
+            target,
+        });
         Some(occurrences.len() - 1)
     }
 
@@ -65,6 +71,7 @@ impl Lowering<'_> {
             origin: name.origin.clone(),
             module: self.scopes.module,
             scope,
+            is_outermost: !self.facts().is_function,
         };
         self.resolver.index.get_or_insert_default().declarations.insert(binder, declaration);
     }
