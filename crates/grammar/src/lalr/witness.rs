@@ -98,27 +98,20 @@ impl<'a> Searcher<'a> {
             if frontier.entries.len() > limit {
                 return same_prefix.map_or(Witness::OutOfBudget, Witness::SamePrefix);
             }
-            let (pair, _, origin) = &frontier.entries[index];
-            if let Some((_, Move::Read(_))) = origin {
-                if same_prefix.is_none() {
-                    let readings = self.readings(
-                        &frontier,
-                        index,
-                        actions.map(|action| {
-                            if action == Action::Shift { Interest::Contested } else { Interest::Filler }
-                        }),
-                    );
-                    if actions[0] == actions[1] {
-                        return Witness::SamePrefix(readings);
-                    }
-                    same_prefix = Some(readings);
+            let pair = &frontier.entries[index].0;
+            if pair.has_read_token && same_prefix.is_none() {
+                let interest =
+                    |action| if action == Action::Shift { Interest::Contested } else { Interest::Filler };
+                let readings = self.readings(&frontier, index, actions.map(interest));
+                if actions[0] == actions[1] {
+                    return Witness::SamePrefix(readings);
                 }
-                if pair.stacks[0] == pair.stacks[1] {
-                    let readings = self.readings(&frontier, index, [Interest::Filler; 2]);
-                    if readings.iter().all(|steps| self.sentences.is_sound(steps)) {
-                        return Witness::TwoTrees(readings);
-                    }
-                    continue;
+                same_prefix = Some(readings);
+            }
+            if pair.has_read_token && pair.stacks[0] == pair.stacks[1] {
+                let readings = self.readings(&frontier, index, [Interest::Filler; 2]);
+                if readings.iter().all(|steps| self.sentences.is_sound(steps)) {
+                    return Witness::TwoTrees(readings);
                 }
             }
             self.expand(&mut frontier, index);

@@ -42,6 +42,8 @@ pub(super) struct Item {
     /// The first way found to get here. It never leads in a circle, even if the grammar does.
     pub cause: Cause,
     pub has_other_causes: bool,
+    /// The machine also ends here in another state.
+    pub has_other_endings: bool,
 }
 
 /// The item that another came from, and the step between them.
@@ -161,7 +163,7 @@ impl Chart {
     /// Notes that a machine has ended, and says whether that is news.
     pub fn complete(&mut self, machine: MachineId, id: ItemId) -> bool {
         let first = *self.completed.entry((machine, self.item(id).origin)).or_insert(id);
-        self.items[first.index()].has_other_causes |= first != id;
+        self.items[first.index()].has_other_endings |= first != id;
         first == id
     }
 
@@ -215,6 +217,6 @@ impl Chart {
 
 impl Item {
     pub fn new(state: StateId, origin: ColumnId, cause: Cause) -> Self {
-        Self { state, origin, cause, has_other_causes: false }
+        Self { state, origin, cause, has_other_causes: false, has_other_endings: false }
     }
 }

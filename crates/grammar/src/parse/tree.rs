@@ -131,7 +131,7 @@ pub(super) fn build(
                 is_token: false,
             });
         }
-        let (siblings, mut has_other_reading) = (pending.len(), false);
+        let (siblings, mut has_other_reading) = (pending.len(), chart.item(id).has_other_endings);
         loop {
             has_other_reading |= chart.item(id).has_other_causes;
             let Some((previous, child)) = last_step(network, chart, id) else { break };

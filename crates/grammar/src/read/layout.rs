@@ -73,7 +73,8 @@ fn heads(lexemes: &[Lexeme], dialect: Dialect) -> Vec<usize> {
         }
         let as_before = heads.first().is_none_or(|&first| lexemes[first + 1].mark() == pair[1].mark());
         let start = decorated_start(lexemes, index);
-        let set_apart = lexemes[start].starts_line || matches!(lexemes[start - 1].mark(), ";" | ".");
+        let set_apart =
+            start == 0 || lexemes[start].starts_line || matches!(lexemes[start - 1].mark(), ";" | ".");
         let is_head = match dialect {
             Dialect::Bnf | Dialect::Plain => as_before && (set_apart || pair[1].mark() == "::="),
             Dialect::Yacc | Dialect::Antlr | Dialect::Peg => as_before,

@@ -294,16 +294,22 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// ISO's `? words ?`, which can stand only where a postfix `?` cannot.
+    /// ISO's `? words ?`, told from a postfix `?` by its place or by its spaces.
     fn prose(&self, starts_line: bool) -> Option<(Kind, usize)> {
         let inside = &self.rest()[1..];
         let follows_operand = self.lexemes.last().is_some_and(|last| {
             last.ends_operand() || (last.mark() == "*" && self.text[..self.offset].ends_with('*'))
         });
         let words = &inside[..inside.find('?')?];
+        let stands_apart = self.text[..self.offset].ends_with(' ')
+            && words.starts_with(' ')
+            && words.ends_with(' ')
+            && !words.contains('|');
         let marks_a_head = starts_line && inside.trim_start_matches(is_word_character).starts_with(':');
-        (!follows_operand && !marks_a_head && (self.dialect == Dialect::Iso || !words.contains('\n')))
-            .then(|| (Kind::Prose(words.split_whitespace().collect::<Vec<_>>().join(" ")), words.len() + 2))
+        ((stands_apart || !follows_operand)
+            && !marks_a_head
+            && (self.dialect == Dialect::Iso || !words.contains('\n')))
+        .then(|| (Kind::Prose(words.split_whitespace().collect::<Vec<_>>().join(" ")), words.len() + 2))
     }
 
     fn regex(&self) -> Option<(Kind, usize)> {
