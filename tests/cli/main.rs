@@ -1,6 +1,12 @@
 //! Tests that drive the real `extla` binary.
-#![allow(dead_code)]
 
 mod automaton;
+mod builtins;
+mod cases;
 mod commands;
+mod manual;
+mod odd_files;
+mod repl;
+mod snapshots;
+mod test_command;
 mod support;

@@ -2,10 +2,20 @@
 
 use std::ffi::OsStr;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_extla");
+
+pub const ENGINES: [&str; 2] = ["vm", "tree"];
+
+/// What a folder holds, in order.
+pub fn entries(folder: &str) -> Vec<PathBuf> {
+    let mut paths: Vec<_> =
+        std::fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    paths
+}
 
 /// A call of `extla` from the project's root, with empty input.
 pub fn extla(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Call {

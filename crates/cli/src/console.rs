@@ -30,6 +30,11 @@ pub fn print(text: impl Display) -> io::Result<()> {
     output.flush()
 }
 
+/// Writes to standard output, and ends the last line if the text does not.
+pub fn print_lines(text: &str) -> io::Result<()> {
+    print(format_args!("{text}{}", if text.is_empty() || text.ends_with('\n') { "" } else { "\n" }))
+}
+
 /// Writes a line to standard error. If that fails there is nowhere left to say so.
 pub fn remark(line: impl Display) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());

@@ -34,6 +34,8 @@ pub enum Failure {
     /// The command line is at fault, or a file that it names cannot be read.
     WrongCall(Diagnostic),
     Output(io::Error),
+    /// The program asked to end with this status.
+    Exit(Status),
 }
 
 impl Failure {
@@ -54,6 +56,15 @@ impl From<Vec<Diagnostic>> for Failure {
     }
 }
 
+impl From<extla::Error> for Failure {
+    fn from(error: extla::Error) -> Self {
+        match error.exit_status() {
+            Some(status) => Self::Exit(Status(status as u8)),
+            None => Self::Program(error.into_diagnostics()),
+        }
+    }
+}
+
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         Self::Output(error)
@@ -63,7 +74,7 @@ impl From<io::Error> for Failure {
 /// Reports a failure on standard error, and gives the status to exit with.
 pub fn finish(outcome: Outcome) -> ExitCode {
     let Status(status) = match outcome {
-        Ok(status) => status,
+        Ok(status) | Err(Failure::Exit(status)) => status,
         Err(Failure::Program(diagnostics)) => {
             report::emit_all(&diagnostics);
             Status::FAILURE
