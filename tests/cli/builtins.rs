@@ -8,12 +8,21 @@ use crate::support::{ENGINES, Scratch, extla};
 fn the_manual_lists_exactly_the_builtins() {
     let page = std::fs::read_to_string("docs/builtins.md").unwrap();
     let (listed, _modules) = page.split_once("## The `math` module").unwrap();
-    let mut rows: Vec<_> = listed.lines().filter(|line| line.starts_with("| `") && line.contains(")` |")).collect();
+    let mut rows: Vec<_> =
+        listed.lines().filter(|line| line.starts_with("| `") && line.contains(")` |")).collect();
     let mut wanted: Vec<_> = Builtin::all()
-        .map(|(_, Builtin { name, parameters, summary, .. })| format!("| `{name}({parameters})` | {summary} |"))
+        .map(|(_, Builtin { name, parameters, summary, .. })| {
+            format!("| `{name}({parameters})` | {summary} |")
+        })
         .collect();
-    wanted.retain(|row| rows.iter().position(|listed| listed == row).map(|index| rows.remove(index)).is_none());
-    assert!(wanted.is_empty() && rows.is_empty(), "add:\n{}\nremove:\n{}", wanted.join("\n"), rows.join("\n"));
+    wanted
+        .retain(|row| rows.iter().position(|listed| listed == row).map(|index| rows.remove(index)).is_none());
+    assert!(
+        wanted.is_empty() && rows.is_empty(),
+        "add:\n{}\nremove:\n{}",
+        wanted.join("\n"),
+        rows.join("\n")
+    );
 }
 
 #[test]
@@ -52,7 +61,8 @@ fn files_and_folders() {
 
 #[test]
 fn environment_errors_and_exit_status() {
-    let script = r#"PRINT env("GREETING"), env("NO_SUCH_NAME"), env("a=b", 5)  write_error("oh", 1, "\n")  exit(3)"#;
+    let script =
+        r#"PRINT env("GREETING"), env("NO_SUCH_NAME"), env("a=b", 5)  write_error("oh", 1, "\n")  exit(3)"#;
     let run = extla(["-"]).input(script).env("GREETING", "hello").run();
     assert_eq!((run.status, &*run.stdout, &*run.stderr), (3, "hello NIL 5\n", "oh1\n"));
 }

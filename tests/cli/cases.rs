@@ -10,7 +10,8 @@ const HEAVY: &str = "heavy";
 fn assert_pass(flags: &[&str], folders: &[impl AsRef<Path>]) {
     let folders = folders.iter().map(|folder| folder.as_ref().to_str().unwrap());
     // The time limit is there to end a hang, and must not catch a slow machine.
-    let run = extla(["test", "--timeout", "120"].into_iter().chain(flags.iter().copied()).chain(folders)).run();
+    let run =
+        extla(["test", "--timeout", "120"].into_iter().chain(flags.iter().copied()).chain(folders)).run();
     assert_eq!(run.status, 0, "with {flags:?}:\n{}", run.transcript());
 }
 

@@ -90,7 +90,12 @@ fn a_closed_pipe_ends_the_run_quietly() {
 #[test]
 fn no_command_minds_a_pipe_that_is_closed_already() {
     let folder = Scratch::new().with("a.xl", TWICE);
-    for call in [&["expand", "a.xl"][..], &["dump", "a.xl"], &["check", "--format=json", "a.xl"], &["completions", "bash"]] {
+    for call in [
+        &["expand", "a.xl"][..],
+        &["dump", "a.xl"],
+        &["check", "--format=json", "a.xl"],
+        &["completions", "bash"],
+    ] {
         let (_, writer) = std::io::pipe().unwrap();
         let output = Command::new(BINARY).args(call).current_dir(&folder).stdout(writer).output().unwrap();
         assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()), "{call:?}");
@@ -108,7 +113,8 @@ fn tracing_and_the_final_text_leave_the_output_alone() {
 
 #[test]
 fn check_runs_nothing_and_reports_every_file() {
-    let folder = Scratch::new().with("good.xl", "PRINT 1 DIV 0").with("a.xl", "PRINT one").with("b.xl", "GOTO two");
+    let folder =
+        Scratch::new().with("good.xl", "PRINT 1 DIV 0").with("a.xl", "PRINT one").with("b.xl", "GOTO two");
     let check = |files: &[&str]| extla([&["check"], files].concat()).within(&folder).run();
     assert_eq!(check(&["good.xl"]).transcript(), "");
     let run = check(&["a.xl", "good.xl", "b.xl"]);

@@ -8,5 +8,5 @@ mod manual;
 mod odd_files;
 mod repl;
 mod snapshots;
-mod test_command;
 mod support;
+mod test_command;

@@ -29,12 +29,17 @@ fn check_page(page: &Path) -> Vec<String> {
         if let Some(name) = block.option("file=") {
             folder = folder.with(name, &block.text);
         } else if block.words == ["extla"] || block.option("lang=").is_some() {
-            let companions: Vec<_> =
-                blocks[index + 1..].iter().take_while(|next| next.words == ["input"] || next.words == ["output"]).collect();
-            let companion = |kind| companions.iter().find(|next| next.words == [kind]).map(|next| next.text.as_str());
+            let companions: Vec<_> = blocks[index + 1..]
+                .iter()
+                .take_while(|next| next.words == ["input"] || next.words == ["output"])
+                .collect();
+            let companion =
+                |kind| companions.iter().find(|next| next.words == [kind]).map(|next| next.text.as_str());
             let name = if block.option("lang=").is_some() { "example.txt" } else { "example.xl" };
-            folder = folder.with(name, &block.text).with("example.input", companion("input").unwrap_or_default());
-            let language: Vec<_> = block.option("lang=").into_iter().flat_map(|language| ["--lang", language]).collect();
+            folder =
+                folder.with(name, &block.text).with("example.input", companion("input").unwrap_or_default());
+            let language: Vec<_> =
+                block.option("lang=").into_iter().flat_map(|language| ["--lang", language]).collect();
             for engine in ENGINES {
                 let call = |subcommand: &[&str]| {
                     extla([subcommand, &["--engine", engine], &language, &[name]].concat()).within(&folder)
@@ -43,9 +48,13 @@ fn check_page(page: &Path) -> Vec<String> {
                     let run = call(&["run"]).input(companion("input").unwrap_or_default()).run();
                     Some(run.stdout + &run.stderr).filter(|actual| actual.trim_end() != expected.trim_end())
                 } else {
-                    Some(call(&["test", "--timeout", "120"]).run()).filter(|run| run.status != 0).map(|run| run.transcript())
+                    Some(call(&["test", "--timeout", "120"]).run())
+                        .filter(|run| run.status != 0)
+                        .map(|run| run.transcript())
                 };
-                failures.extend(problem.map(|text| format!("{}:{} on {engine}:\n{text}", page.display(), block.line)));
+                failures.extend(
+                    problem.map(|text| format!("{}:{} on {engine}:\n{text}", page.display(), block.line)),
+                );
             }
         }
     }

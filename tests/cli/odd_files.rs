@@ -60,7 +60,11 @@ fn an_empty_file_is_a_program() {
 
 #[test]
 fn what_cannot_be_read_is_named() {
-    let folder = Scratch::new().with("report.xl", "").with("folder/a.xl", "").with("image.xl", b"\x89PNG\r\n\x1a\n\0\0\0\r");
-    let said = ["reprot.xl", "report", "folder", "image.xl"].map(|file| extla(["run", file]).within(&folder).run().transcript());
+    let folder = Scratch::new()
+        .with("report.xl", "")
+        .with("folder/a.xl", "")
+        .with("image.xl", b"\x89PNG\r\n\x1a\n\0\0\0\r");
+    let said = ["reprot.xl", "report", "folder", "image.xl"]
+        .map(|file| extla(["run", file]).within(&folder).run().transcript());
     assert_snapshot!(said.concat(), @"");
 }

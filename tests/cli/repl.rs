@@ -7,9 +7,10 @@ use crate::support::{ENGINES, Run, Scratch, extla};
 const TWICE: &str = "DEFINE twice: NEW command AS TWICE c WHERE c IS command MEANING c c ENDDEFINE";
 
 fn piped(lines: &[&str]) -> Run {
-    let folder = Scratch::new().with("shapes.xl", "FUNCTION area(r) RETURN r * r ENDFUNCTION\nVAR sides := 4");
-    let [first, second] =
-        ENGINES.map(|engine| extla(["repl", "--engine", engine]).input(lines.join("\n")).within(&folder).run());
+    let folder =
+        Scratch::new().with("shapes.xl", "FUNCTION area(r) RETURN r * r ENDFUNCTION\nVAR sides := 4");
+    let [first, second] = ENGINES
+        .map(|engine| extla(["repl", "--engine", engine]).input(lines.join("\n")).within(&folder).run());
     assert_eq!(first, second);
     first
 }
@@ -48,7 +49,8 @@ fn an_entry_that_fails_before_it_runs_leaves_nothing() {
 
 #[test]
 fn a_run_time_error_keeps_the_session() {
-    let run = piped(&["FUNCTION half(n) RETURN n DIV 2 ENDFUNCTION", "VAR kept := 8 half(\"x\")", "half(kept)"]);
+    let run =
+        piped(&["FUNCTION half(n) RETURN n DIV 2 ENDFUNCTION", "VAR kept := 8 half(\"x\")", "half(kept)"]);
     assert_snapshot!(run.transcript());
 }
 

@@ -11,7 +11,9 @@ fn examples() {
     for path in files("examples") {
         let flags = match path.extension().and_then(|extension| extension.to_str()) {
             Some("xl") => Vec::new(),
-            Some(extension) if let Some(language) = language_of(&path, extension) => vec!["--lang".into(), language],
+            Some(extension) if let Some(language) = language_of(&path, extension) => {
+                vec!["--lang".into(), language]
+            }
             _ => continue,
         };
         let run = run_on_both_engines(&path, flags);
@@ -22,16 +24,23 @@ fn examples() {
 
 #[test]
 fn diagnostics() {
-    for path in files("tests/diagnostics").into_iter().filter(|path| path.extension().is_some_and(|e| e == "xl")) {
+    for path in
+        files("tests/diagnostics").into_iter().filter(|path| path.extension().is_some_and(|e| e == "xl"))
+    {
         let run = run_on_both_engines(&path, Vec::new());
-        assert!(run.stderr.contains("error[") || run.stderr.contains("warning["), "{} reports nothing", path.display());
+        assert!(
+            run.stderr.contains("error[") || run.stderr.contains("warning["),
+            "{} reports nothing",
+            path.display()
+        );
         assert_snapshot(&path, &run);
     }
 }
 
 /// The files under `root`, but for modules.
 fn files(root: &str) -> Vec<PathBuf> {
-    let entries = WalkDir::new(root).sort_by_file_name().into_iter().filter_entry(|entry| entry.file_name() != "lib");
+    let entries =
+        WalkDir::new(root).sort_by_file_name().into_iter().filter_entry(|entry| entry.file_name() != "lib");
     entries.map(|entry| entry.unwrap().into_path()).filter(|path| path.is_file()).collect()
 }
 
@@ -56,13 +65,19 @@ fn run_on_both_engines(path: &Path, mut flags: Vec<String>) -> Run {
         let call = call.chain(path.file_name().unwrap().to_str()).chain(words("// args: "));
         extla(call).within(path.parent().unwrap()).input(&*input).run()
     });
-    assert!(first == second, "the engines differ on {}:\n{}\n{}", path.display(), first.transcript(), second.transcript());
+    assert!(
+        first == second,
+        "the engines differ on {}:\n{}\n{}",
+        path.display(),
+        first.transcript(),
+        second.transcript()
+    );
     first
 }
 
 fn assert_snapshot(path: &Path, run: &Run) {
     let name = path.strip_prefix("tests").unwrap_or(path).to_str().unwrap().replace(['/', '\\'], "__");
-    
+
     insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
         insta::assert_snapshot!(name.trim_end_matches(".xl"), run.transcript());
     });

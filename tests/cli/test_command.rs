@@ -31,7 +31,8 @@ fn wrong_cases_fail_and_say_why() {
 
 #[test]
 fn a_run_without_end_is_stopped() {
-    let folder = Scratch::new().with("spin.xl", "l: GOTO l").with("flood.xl", "l: PRINT repeat(\"y\", 99999) GOTO l");
+    let folder =
+        Scratch::new().with("spin.xl", "l: GOTO l").with("flood.xl", "l: PRINT repeat(\"y\", 99999) GOTO l");
     let test = |seconds, file| extla(["test", "--timeout", seconds, file]).within(&folder).run();
     assert!(test("0.1", "spin.xl").stdout.contains("did not finish within 0.1 s"));
     assert!(test("600", "flood.xl").stdout.contains("wrote more than 16 MiB"));
@@ -39,8 +40,12 @@ fn a_run_without_end_is_stopped() {
 
 #[test]
 fn snapshots_are_written_only_on_request() {
-    let folder = Scratch::new().with("t/a.xl", "PRINT input()").with("t/a.input", "one").with("t/b.xl", "PRINT 1 // expect: 1");
-    let test = |folder: &Scratch, flags: &[&str]| extla([&["test", "t"], flags].concat()).within(folder).run();
+    let folder = Scratch::new()
+        .with("t/a.xl", "PRINT input()")
+        .with("t/a.input", "one")
+        .with("t/b.xl", "PRINT 1 // expect: 1");
+    let test =
+        |folder: &Scratch, flags: &[&str]| extla([&["test", "t"], flags].concat()).within(folder).run();
     assert_eq!(test(&folder, &[]).status, 1);
     assert_eq!(test(&folder, &["--update"]).transcript(), "UPDATED t/a.xl\n1 passed, 0 failed, 1 updated\n");
     assert_eq!(std::fs::read_to_string(folder.as_ref().join("t/a.snap")).unwrap(), "one\n");

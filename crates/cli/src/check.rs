@@ -60,7 +60,8 @@ pub fn run(args: &Args) -> Outcome {
     match args.format {
         Format::Text => report::emit_all(&found),
         Format::Json => {
-            let json = serde_json::to_string_pretty(&report::json::Report::new(&found)).map_err(std::io::Error::from)?;
+            let json = serde_json::to_string_pretty(&report::json::Report::new(&found))
+                .map_err(std::io::Error::from)?;
             console::print(json + "\n")?;
         }
     }

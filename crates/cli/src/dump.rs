@@ -65,7 +65,8 @@ fn tokens(file: &Arc<SourceFile>, tokens: &[TokenInfo]) -> String {
             };
         }
         offset = range.start;
-        let (position, role) = (format!("{}:{}", place.line, place.column), format!("{role:?}").to_lowercase());
+        let (position, role) =
+            (format!("{}:{}", place.line, place.column), format!("{role:?}").to_lowercase());
         let _ = writeln!(listing, "{position:<8} {role:<9} {}", report::visible(&file.text()[range.clone()]));
     }
     listing

@@ -25,7 +25,8 @@ pub struct Args {
 pub fn run(args: &Args) -> Outcome {
     let file = console::read_source(&args.file)?;
     let (mut session, language) = (args.syntax.builder().build(), args.syntax.language());
-    let text = if args.steps { session.expansion_steps(&file, language) } else { session.expand(&file, language) }?;
+    let text =
+        if args.steps { session.expansion_steps(&file, language) } else { session.expand(&file, language) }?;
     console::print_lines(&text)?;
     Ok(Status::SUCCESS)
 }

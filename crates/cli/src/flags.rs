@@ -65,7 +65,8 @@ impl SyntaxFlags {
 
     /// The same flags for a process that starts in another folder.
     pub fn to_arguments(&self) -> Vec<String> {
-        let language = self.language_file().map(|file| file.display().to_string()).or_else(|| self.lang.clone());
+        let language =
+            self.language_file().map(|file| file.display().to_string()).or_else(|| self.lang.clone());
         let no_prelude = self.no_prelude.then(|| "--no-prelude".to_owned());
         language.map(|language| format!("--lang={language}")).into_iter().chain(no_prelude).collect()
     }

@@ -4,18 +4,18 @@
 mod automaton;
 mod check;
 mod codes;
+mod completions;
+mod console;
 mod dump;
 mod expand;
 mod flags;
+mod grammar;
 mod machine;
+mod outcome;
 mod repl;
+mod report;
 mod run;
 mod test;
-mod completions;
-mod console;
-mod grammar;
-mod outcome;
-mod report;
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
@@ -90,9 +90,11 @@ fn main() -> ExitCode {
 
 fn without_subcommand(args: run::Args) -> Outcome {
     match args.command_line.first() {
-        None if args.syntax.lang.is_none() && io::stdin().is_terminal() => {
-            repl::run(&repl::Args { no_prelude: args.syntax.no_prelude, engine: args.engine, trace: args.trace })
-        }
+        None if args.syntax.lang.is_none() && io::stdin().is_terminal() => repl::run(&repl::Args {
+            no_prelude: args.syntax.no_prelude,
+            engine: args.engine,
+            trace: args.trace,
+        }),
         Some(word) if word != "-" && !Path::new(word).exists() => {
             let cli = Cli::command();
             let subcommands = cli.get_subcommands().map(clap::Command::get_name);

@@ -38,7 +38,9 @@ impl Lines for StandardInput {
         if !std::mem::replace(&mut state.has_begun, true) {
             match stdin.fill_buf()? {
                 [] => return Ok(None),
-                start if decode::is_utf16(start) => state.converted = Some(io::Cursor::new(convert(&mut stdin)?)),
+                start if decode::is_utf16(start) => {
+                    state.converted = Some(io::Cursor::new(convert(&mut stdin)?))
+                }
                 _ => {}
             }
         }
@@ -66,7 +68,8 @@ fn read_line(stream: &mut impl BufRead, after_return: &mut bool) -> io::Result<O
             return Ok(Some(line).filter(|line| !line.is_empty()));
         }
         let start = usize::from(std::mem::take(after_return) && waiting[0] == b'\n');
-        let end = waiting[start..].iter().position(|byte| matches!(byte, b'\n' | b'\r')).map(|found| start + found);
+        let end =
+            waiting[start..].iter().position(|byte| matches!(byte, b'\n' | b'\r')).map(|found| start + found);
         line.extend_from_slice(&waiting[start..end.unwrap_or(waiting.len())]);
         if let Some(end) = end {
             *after_return = waiting[end] == b'\r';
@@ -90,7 +93,8 @@ mod tests {
         for capacity in 1..8 {
             let mut stream = io::BufReader::with_capacity(capacity, &b"a\r\n\r\nb\rc\n\nd"[..]);
             let mut after_return = false;
-            let lines: Vec<_> = std::iter::from_fn(|| read_line(&mut stream, &mut after_return).unwrap()).collect();
+            let lines: Vec<_> =
+                std::iter::from_fn(|| read_line(&mut stream, &mut after_return).unwrap()).collect();
             assert_eq!(lines, [&b"a"[..], b"", b"b", b"c", b"", b"d"]);
         }
     }

@@ -86,7 +86,9 @@ impl Files for Machine {
     fn kind(&mut self, path: &str) -> io::Result<Option<FileKind>> {
         match fs::metadata(path) {
             Ok(found) => Ok(Some(if found.is_dir() { FileKind::Folder } else { FileKind::File })),
-            Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => Ok(None),
+            Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
+                Ok(None)
+            }
             Err(error) => Err(error),
         }
     }

@@ -33,12 +33,18 @@ impl Assistant {
     fn words_after(&self, code: &str) -> Vec<String> {
         let session = &mut *self.session.borrow_mut();
         let next = session.with_reader(|reader, syntax| reader.complete_entry(code, syntax));
-        let keywords = next.terminals.iter().map(|terminal| terminal.word.as_str()).filter(|word| is_name(word));
+        let keywords =
+            next.terminals.iter().map(|terminal| terminal.word.as_str()).filter(|word| is_name(word));
         let mut words: Vec<_> = keywords.collect();
         if next.takes_name {
             words.extend(session.names());
             let tokens = session.with_reader(|reader, syntax| reader.entry_tokens(code, syntax));
-            words.extend(tokens.into_iter().filter(|token| token.role == TokenRole::Name).map(|token| &code[token.range]));
+            words.extend(
+                tokens
+                    .into_iter()
+                    .filter(|token| token.role == TokenRole::Name)
+                    .map(|token| &code[token.range]),
+            );
         }
         words.into_iter().map(str::to_owned).collect()
     }
@@ -80,7 +86,8 @@ impl Highlighter for Assistant {
         // The recognizer would count offsets without a carriage return or a byte-order mark.
         let is_fit = |code: &&str| code.len() <= MOST_BYTES_COLOURED && !code.contains(['\r', '\u{feff}']);
         let Some(code) = Command::code_in(&entry).filter(is_fit) else { return line.into() };
-        let tokens = self.session.borrow_mut().with_reader(|reader, syntax| reader.entry_tokens(code, syntax));
+        let tokens =
+            self.session.borrow_mut().with_reader(|reader, syntax| reader.entry_tokens(code, syntax));
 
         let (code_start, mut done, mut shown) = (entry.len() - code.len(), self.pending.len(), String::new());
         for TokenInfo { range, role, .. } in tokens {

@@ -34,13 +34,19 @@ impl<'a> Command<'a> {
         if !entry.trim_start().starts_with(':') {
             return Ok(Self::Run(entry));
         }
-        let (word, rest) = entry.trim_start().split_once(char::is_whitespace).unwrap_or((entry.trim_start(), ""));
+        let (word, rest) =
+            entry.trim_start().split_once(char::is_whitespace).unwrap_or((entry.trim_start(), ""));
         let rest = rest.trim_start();
         let matches: Vec<_> = COMMANDS.into_iter().filter(|(name, ..)| name.starts_with(word)).collect();
         let [(name, takes, _)] = matches[..] else {
             let similar = closest(word, COMMANDS.map(|(name, ..)| name));
-            let help = similar.map_or_else(|| "`:help` lists the commands".into(), |name| format!("did you mean `{name}`?"));
-            return Err(Diagnostic::error(codes::WRONG_CALL, format!("there is no command `{word}`")).with_help(help));
+            let help = similar.map_or_else(
+                || "`:help` lists the commands".into(),
+                |name| format!("did you mean `{name}`?"),
+            );
+            return Err(
+                Diagnostic::error(codes::WRONG_CALL, format!("there is no command `{word}`")).with_help(help)
+            );
         };
         match (name, rest.is_empty()) {
             (":expand", false) => Ok(Self::Expand(rest)),
@@ -51,7 +57,10 @@ impl<'a> Command<'a> {
             (":quit", true) => Ok(Self::Quit),
             _ => {
                 let usage = format!("{name} {takes}");
-                Err(Diagnostic::error(codes::WRONG_CALL, format!("this command is written `{}`", usage.trim_end())))
+                Err(Diagnostic::error(
+                    codes::WRONG_CALL,
+                    format!("this command is written `{}`", usage.trim_end()),
+                ))
             }
         }
     }
@@ -80,7 +89,8 @@ pub fn help() -> String {
 /// With no word, the core's rules are left out: there are many, and they never change.
 pub fn rules(session: &mut Session, word: &str) -> String {
     let view = session.with_reader(|reader, syntax| reader.grammar_view(syntax));
-    let rules = view.rules.iter().filter(|listed| !word.is_empty() || !listed.rule.is_core()).map(describe_rule);
+    let rules =
+        view.rules.iter().filter(|listed| !word.is_empty() || !listed.rule.is_core()).map(describe_rule);
     let tokens = view.tokens.iter().map(|(name, regex)| format!("{name:<14} token    \"{regex}\"\n"));
     let wanted = word.to_lowercase();
     let listing: String = rules.chain(tokens).filter(|line| line.to_lowercase().contains(&wanted)).collect();

@@ -46,7 +46,10 @@ pub fn run(args: &Args) -> Outcome {
     let keyboard = Keyboard::default();
     let mut repl = Repl::new(args, interrupt.clone(), keyboard.clone());
     let mut terminal = Terminal::open(repl.session.clone(), keyboard, interrupt)?;
-    console::print(format_args!("extla {}. Type :help for help, :quit to leave.\n", env!("CARGO_PKG_VERSION")))?;
+    console::print(format_args!(
+        "extla {}. Type :help for help, :quit to leave.\n",
+        env!("CARGO_PKG_VERSION")
+    ))?;
     repl.converse(&mut terminal)
 }
 
@@ -98,7 +101,9 @@ impl<'a> Repl<'a> {
     fn converse(&mut self, entries: &mut impl Entries) -> Outcome {
         let mut pending = String::new();
         loop {
-            let line = entries.next_line(&pending).map_err(|error| Failure::wrong_call(format!("cannot read input: {error}")))?;
+            let line = entries
+                .next_line(&pending)
+                .map_err(|error| Failure::wrong_call(format!("cannot read input: {error}")))?;
             let is_last = matches!(line, Line::End);
             match line {
                 Line::Text(text) => pending.extend([&text, "\n"]),
@@ -109,7 +114,8 @@ impl<'a> Repl<'a> {
             if !entry.is_empty() {
                 // A Ctrl-C that came too late for the last entry must not stop this one.
                 self.interrupt.store(false, Ordering::Relaxed);
-                let reply = Command::parse(entry).map_err(Failure::WrongCall).and_then(|command| self.obey(command));
+                let reply =
+                    Command::parse(entry).map_err(Failure::WrongCall).and_then(|command| self.obey(command));
                 if !is_last && reply.as_ref().is_err_and(|failure| self.is_only_unfinished(failure)) {
                     continue;
                 }
@@ -129,7 +135,8 @@ impl<'a> Repl<'a> {
     fn is_only_unfinished(&self, failure: &Failure) -> bool {
         let Failure::Program(diagnostics) = failure else { return false };
         diagnostics.iter().any(|fault| {
-            fault.code() == UNEXPECTED_END && fault.primary().is_some_and(|label| label.span.file.name() == self.entry_name())
+            fault.code() == UNEXPECTED_END
+                && fault.primary().is_some_and(|label| label.span.file.name() == self.entry_name())
         })
     }
 
@@ -149,7 +156,9 @@ impl<'a> Repl<'a> {
     fn obey(&self, command: Command) -> Result<String, Failure> {
         let session = &mut *self.session.borrow_mut();
         Ok(match command {
-            Command::Run(code) => session.enter(&SourceFile::new(self.entry_name(), code))?.unwrap_or_default(),
+            Command::Run(code) => {
+                session.enter(&SourceFile::new(self.entry_name(), code))?.unwrap_or_default()
+            }
             Command::Expand(code) => session.expand_entry(&SourceFile::new(self.entry_name(), code))?,
             Command::Load(path) => session.enter(&console::read_source(path)?)?.unwrap_or_default(),
             Command::Rules(filter) => commands::rules(session, filter),

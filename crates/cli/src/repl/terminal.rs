@@ -27,7 +27,11 @@ pub struct Terminal {
 }
 
 impl Terminal {
-    pub fn open(session: Rc<RefCell<Session>>, keyboard: Keyboard, interrupt: Interrupt) -> Result<Self, Failure> {
+    pub fn open(
+        session: Rc<RefCell<Session>>,
+        keyboard: Keyboard,
+        interrupt: Interrupt,
+    ) -> Result<Self, Failure> {
         let cannot = |error: io::Error| Failure::wrong_call(format!("cannot use the terminal: {error}"));
         let mut editor = editor().map_err(|error| cannot(into_io(error)))?;
         editor.set_helper(Some(Assistant::new(session)));
@@ -35,7 +39,9 @@ impl Terminal {
 
         // A session works as well without its history, so failing to keep one is not reported.
         let folder = dirs::data_dir().map(|data| data.join("extla"));
-        let history = folder.filter(|folder| std::fs::create_dir_all(folder).is_ok()).map(|folder| folder.join("history"));
+        let history = folder
+            .filter(|folder| std::fs::create_dir_all(folder).is_ok())
+            .map(|folder| folder.join("history"));
         if let Some(path) = &history {
             let _ = editor.load_history(path);
         }

@@ -63,13 +63,17 @@ impl Case<'_> {
         }
         if run.status != i32::from(!expectation.errors.is_empty()) {
             return match expectation.errors.first().filter(|_| run.status == 0) {
-                Some(error) => with_report(&format!("expected an error on line {}, but there was none", error.line)),
+                Some(error) => {
+                    with_report(&format!("expected an error on line {}, but there was none", error.line))
+                }
                 None => with_report(&format!("ended with exit status {}", run.status)),
             };
         }
         let Some(first) = expectation.errors.first() else { return Ok(()) };
         let file_name = self.path.file_name().unwrap_or_default().to_string_lossy();
-        if let Some(word) = expectation.errors.iter().find_map(|error| error.missing_from(&run.stderr, &file_name)) {
+        if let Some(word) =
+            expectation.errors.iter().find_map(|error| error.missing_from(&run.stderr, &file_name))
+        {
             return with_report(&format!("the error does not mention `{word}`"));
         }
         let is_static = process::run(self.command("check", Vec::new())?, &[], self.args.timeout)?.status != 0;
@@ -93,7 +97,8 @@ impl Case<'_> {
             return std::fs::write(&path, actual).map(|()| Verdict::Updated).map_err(cannot_write);
         }
         let state = if snapshot.is_some() { "differs" } else { "does not exist" };
-        let advice = format!("the snapshot `{}` {state}; if this result is right, use --update", path.display());
+        let advice =
+            format!("the snapshot `{}` {state}; if this result is right, use --update", path.display());
         Err(diff(expected, actual) + &advice)
     }
 

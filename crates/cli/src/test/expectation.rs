@@ -36,7 +36,9 @@ impl Expectation {
     pub fn parse(text: &str) -> Self {
         let mut found = Self::default();
         for (index, line) in text.lines().enumerate() {
-            let after = |marker: &str| line.split_once(marker).map(|(_, rest)| rest.strip_prefix(' ').unwrap_or(rest));
+            let after = |marker: &str| {
+                line.split_once(marker).map(|(_, rest)| rest.strip_prefix(' ').unwrap_or(rest))
+            };
             if let Some(text) = after("// expect:") {
                 found.output.get_or_insert_default().extend([text, "\n"]);
             }

@@ -101,7 +101,8 @@ fn is_program(path: &Path, syntax: &SyntaxFlags) -> bool {
     if syntax.lang.is_none() {
         return extension == "xl";
     }
-    let is_the_language = syntax.language_file().is_some_and(|file| file.canonicalize().ok() == path.canonicalize().ok());
+    let is_the_language =
+        syntax.language_file().is_some_and(|file| file.canonicalize().ok() == path.canonicalize().ok());
     !is_the_language && ![case::SNAPSHOT_EXTENSION, case::INPUT_EXTENSION, "md"].contains(&extension)
 }
 
@@ -166,8 +167,13 @@ impl Summary {
         };
         let mut text = format!("{} {}\n", word.fg(self.colour.then_some(tint)), path.display());
         for line in details.split_terminator('\n') {
-            let tint = [('-', Color::Red), ('+', Color::Green)].into_iter().find(|(sign, _)| line.starts_with(*sign));
-            text += &format!("  {}\n", report::visible(line).fg(tint.filter(|_| self.colour).map(|(_, tint)| tint)));
+            let tint = [('-', Color::Red), ('+', Color::Green)]
+                .into_iter()
+                .find(|(sign, _)| line.starts_with(*sign));
+            text += &format!(
+                "  {}\n",
+                report::visible(line).fg(tint.filter(|_| self.colour).map(|(_, tint)| tint))
+            );
         }
         console::print(text)
     }

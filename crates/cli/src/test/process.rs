@@ -23,7 +23,8 @@ pub fn run(mut command: Command, input: &[u8], timeout: Duration) -> Result<Fini
     let cannot_run = |error: io::Error| format!("cannot be run: {}", describe(&error));
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().map_err(cannot_run)?;
-    let (Some(mut stdin), Some(stdout), Some(stderr)) = (child.stdin.take(), child.stdout.take(), child.stderr.take())
+    let (Some(mut stdin), Some(stdout), Some(stderr)) =
+        (child.stdin.take(), child.stdout.take(), child.stderr.take())
     else {
         unreachable!("all three streams are piped")
     };
@@ -41,7 +42,8 @@ pub fn run(mut command: Command, input: &[u8], timeout: Duration) -> Result<Fini
         let mut texts = [String::new(), String::new()];
         let collected: Result<(), String> = (0..texts.len()).try_for_each(|_| {
             let too_slow = |_| format!("did not finish within {} s", timeout.as_secs_f64());
-            let (index, text) = receiver.recv_timeout(timeout.saturating_sub(started.elapsed())).map_err(too_slow)?;
+            let (index, text) =
+                receiver.recv_timeout(timeout.saturating_sub(started.elapsed())).map_err(too_slow)?;
             texts[index] = text?;
             Ok(())
         });

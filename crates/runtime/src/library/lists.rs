@@ -25,7 +25,7 @@ pub static GROUP: &[Builtin] = &[
         find(sequence, item; start),
         "The first index, from `start` on, of an item in a list or a piece in a string, or else `NIL`."
     ),
-    builtin!(count(sequence, item), "How often a list has an item, or a string a piece."),
+    builtin!(occurrences(sequence, item), "How often a list has an item, or a string a piece."),
     builtin!(reverse(sequence), "A new list or string, back to front."),
     builtin!(repeat(sequence, times), "A list or a string joined to itself this many times."),
     builtin!(sum(list), "The sum of a list of numbers."),
@@ -160,7 +160,7 @@ fn position_in_list(runtime: &mut Runtime, list: ListId, item: Value, start: usi
     Ok(None)
 }
 
-fn count(runtime: &mut Runtime, sequence: Sequence, item: Value) -> Result<usize> {
+fn occurrences(runtime: &mut Runtime, sequence: Sequence, item: Value) -> Result<usize> {
     match sequence {
         Sequence::List(list) => {
             let (mut count, mut start) = (0, 0);
@@ -171,8 +171,8 @@ fn count(runtime: &mut Runtime, sequence: Sequence, item: Value) -> Result<usize
         }
         Sequence::Text(text) => {
             let (whole, piece) = (runtime.heap.text(text), runtime.heap.text_of(item));
-            let piece =
-                piece.ok_or_else(|| Error::wrong_type("count", "a string to look for in a string", item))?;
+            let piece = piece
+                .ok_or_else(|| Error::wrong_type("occurrences", "a string to look for in a string", item))?;
             let count = whole.matches(&*piece).count();
             runtime.spend_on_bytes(whole.byte_count() + piece.byte_count())?;
             Ok(count)

@@ -14,7 +14,7 @@ pub static GROUP: &[Builtin] = &[
         split(text; separator),
         "The pieces between separators. With no separator, the words; with `\"\"`, the characters."
     ),
-    builtin!(lines(text), "The lines of a text, without their line breaks."),
+    builtin!(split_lines(text), "The lines of a text, without their line breaks."),
     builtin!(join(items; separator), "The items as `str` gives them, with the separator between."),
     builtin!(replace(text, old, new), "The text with every `old` in it replaced."),
     builtin!(starts_with(text, prefix), "Whether the text starts with the prefix."),
@@ -68,7 +68,7 @@ fn split(runtime: &mut Runtime, text: Text, separator: Option<Text>) -> Result<V
     }
 }
 
-fn lines(runtime: &mut Runtime, text: Text) -> Result<Value> {
+fn split_lines(runtime: &mut Runtime, text: Text) -> Result<Value> {
     let whole = detach(runtime, text)?;
     list_of_texts(runtime, whole.lines())
 }

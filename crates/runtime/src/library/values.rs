@@ -21,7 +21,7 @@ pub static GROUP: &[Builtin] = &[
     builtin!(float(value), "The float nearest to a number, a boolean or what a string spells."),
     builtin!(parse_number(text), "The number that a string spells, as `READ` takes it, or else `NIL`."),
     builtin!(repr(value), "A value as text, with a string in quotes as a program writes it."),
-    builtin!(list(container), "A new list of a list's items, a string's characters or a map's keys."),
+    builtin!(to_list(container), "A new list of a list's items, a string's characters or a map's keys."),
     builtin!(copy(value), "A new list or map with the same contents. Any other value is its own copy."),
     builtin!(
         is_same(a, b),
@@ -96,14 +96,14 @@ fn repr(runtime: &mut Runtime, value: Value) -> Result<Value> {
     Ok(runtime.heap.new_string(text))
 }
 
-fn list(runtime: &mut Runtime, container: Container) -> Result<Value> {
+fn to_list(runtime: &mut Runtime, container: Container) -> Result<Value> {
     let items = items_of(runtime, container)?;
     Ok(runtime.heap.new_list(items))
 }
 
 fn copy(runtime: &mut Runtime, value: Value) -> Result<Value> {
     match value.view() {
-        View::List(_) => list(runtime, Container(value)),
+        View::List(_) => to_list(runtime, Container(value)),
         View::Map(id) => {
             runtime.reserve_items(2 * runtime.heap.map(id).len())?;
             Ok(runtime.heap.copy_map(id).into())
