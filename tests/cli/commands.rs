@@ -50,7 +50,7 @@ fn a_wrong_call_exits_with_2() {
         let run = extla(call).run();
         assert_eq!((run.status, &*run.stdout), (2, ""), "{call:?}");
     }
-    assert_snapshot!(extla(["chek", "a.xl"]).run().transcript(), @"");
+    assert_snapshot!(extla(["chek", "a.xl"]).run().transcript());
 }
 
 #[test]
@@ -71,7 +71,7 @@ fn a_program_may_come_from_standard_input() {
 
 #[test]
 fn output_comes_before_the_error_that_ends_it() {
-    assert_snapshot!(extla(["-"]).input("PRINT 1\nPRINT 1 DIV 0").run().transcript(), @"");
+    assert_snapshot!(extla(["-"]).input("PRINT 1\nPRINT 1 DIV 0").run().transcript());
 }
 
 #[test]

@@ -42,13 +42,13 @@ fn input() {
     for saved in ways_to_save(INPUT).into_iter().chain(typed) {
         assert_eq!(extla(["a.xl"]).input(&*saved).within(&folder).run().transcript(), OUTPUT, "{saved:?}");
     }
-    assert_snapshot!(extla(["a.xl"]).input("1,5 2").within(&folder).run().transcript(), @"");
+    assert_snapshot!(extla(["a.xl"]).input("1,5 2").within(&folder).run().transcript());
 }
 
 #[test]
 fn windows_1252_runs_with_a_warning() {
     let folder = Scratch::new().with("a.xl", windows_1252(PROGRAM));
-    assert_snapshot!(extla(["a.xl"]).input(INPUT).within(&folder).run().transcript(), @"");
+    assert_snapshot!(extla(["a.xl"]).input(INPUT).within(&folder).run().transcript());
 }
 
 #[test]
@@ -66,5 +66,5 @@ fn what_cannot_be_read_is_named() {
         .with("image.xl", b"\x89PNG\r\n\x1a\n\0\0\0\r");
     let said = ["reprot.xl", "report", "folder", "image.xl"]
         .map(|file| extla(["run", file]).within(&folder).run().transcript());
-    assert_snapshot!(said.concat(), @"");
+    assert_snapshot!(said.concat());
 }

@@ -99,7 +99,7 @@ mod on_a_terminal {
 
     impl Screen {
         fn open(home: &Scratch, arguments: &[&str], no_color: &str) -> Self {
-            const PATIENCE_MS: u64 = 60_000;
+            const PATIENCE_MS: u64 = 30_000;
             let mut command = Command::new(BINARY);
             command.args(arguments).env("HOME", home.as_ref()).env("XDG_DATA_HOME", home.as_ref());
             command.env("TERM", "xterm").env("NO_COLOR", no_color);
@@ -152,6 +152,13 @@ mod on_a_terminal {
             screen.press("", ">>> ");
             assert!(screen.enter("kept + 22", ">>> ").contains("42"));
         }
+    }
+
+    #[test]
+    fn nothing_that_is_typed_ahead_is_lost() {
+        let home = Scratch::new();
+        Screen::open(&home, &[], "1")
+            .press("FUNCTION square(n)\rRETURN n * n\rENDFUNCTION\rREAD n\r111\rsquare(n)\r", "12321");
     }
 
     #[test]

@@ -50,7 +50,7 @@ fn snapshots_are_written_only_on_request() {
     assert_eq!(test(&folder, &["--update"]).transcript(), "UPDATED t/a.xl\n1 passed, 0 failed, 1 updated\n");
     assert_eq!(std::fs::read_to_string(folder.as_ref().join("t/a.snap")).unwrap(), "one\n");
     assert_eq!(test(&folder, &[]).status, 0);
-    assert_snapshot!(test(&folder.with("t/a.input", "two"), &[]).transcript(), @"");
+    assert_snapshot!(test(&folder.with("t/a.input", "two"), &[]).transcript());
 }
 
 #[test]

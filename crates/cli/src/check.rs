@@ -39,7 +39,6 @@ enum Format {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let mut status = Status::SUCCESS;
     let mut found: Vec<Diagnostic> = Vec::new();
     for path in &args.files {
         match console::decode_source(path) {
@@ -47,10 +46,7 @@ pub fn run(args: &Args) -> Outcome {
                 let mut session = args.trace.configure(args.syntax.builder()).build();
                 found.extend(warning.into_iter().chain(session.check(&file, args.syntax.language())));
             }
-            Err(unreadable) => {
-                found.push(unreadable);
-                status = Status::WRONG_CALL;
-            }
+            Err(unreadable) => found.push(unreadable),
         }
     }
     // A faulty module is met once for each file that uses it.
@@ -65,5 +61,5 @@ pub fn run(args: &Args) -> Outcome {
             console::print(json + "\n")?;
         }
     }
-    Ok(status.max(Status::from_success(!found.iter().any(Diagnostic::is_error))))
+    Ok(Status::after(&found))
 }

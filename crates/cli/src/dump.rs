@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use extla_runtime::Runtime;
-use extla_source::{Diagnostic, LineColumn, SourceFile};
+use extla_source::{LineColumn, SourceFile};
 use extla_syntax::{Kind, Node, TokenInfo, source_text};
 
 use crate::flags::SyntaxFlags;
@@ -41,7 +41,7 @@ pub fn run(args: &Args) -> Outcome {
         let analysis = session.analyse(&file, language)?;
         console::print(tokens(&file, &analysis.tokens))?;
         report::emit_all(&analysis.diagnostics);
-        return Ok(Status::from_success(!analysis.diagnostics.iter().any(Diagnostic::is_error)));
+        return Ok(Status::after(&analysis.diagnostics));
     }
     let program = session.load(&file, language)?;
     report::emit_all(&program.warnings);

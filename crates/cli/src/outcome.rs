@@ -4,7 +4,9 @@ use std::io;
 use std::process::ExitCode;
 
 use extla_source::Diagnostic;
+use extla_source::codes::{NOT_TEXT, UNREADABLE_FILE};
 use extla_source::decode::describe;
+use extla_syntax::codes::{BAD_LANGUAGE, UNKNOWN_MODULE};
 
 use crate::{codes, report};
 
@@ -23,6 +25,18 @@ impl Status {
 
     pub fn from_success(success: bool) -> Self {
         if success { Self::SUCCESS } else { Self::FAILURE }
+    }
+
+    /// An error about a file or a language that points into no text is about the command line.
+    pub fn after(diagnostics: &[Diagnostic]) -> Self {
+        let status = |fault: &Diagnostic| match fault.code() {
+            _ if !fault.is_error() => Self::SUCCESS,
+            UNREADABLE_FILE | NOT_TEXT | UNKNOWN_MODULE | BAD_LANGUAGE if fault.primary().is_none() => {
+                Self::WRONG_CALL
+            }
+            _ => Self::FAILURE,
+        };
+        diagnostics.iter().map(status).max().unwrap_or(Self::SUCCESS)
     }
 }
 
@@ -77,7 +91,7 @@ pub fn finish(outcome: Outcome) -> ExitCode {
         Ok(status) | Err(Failure::Exit(status)) => status,
         Err(Failure::Program(diagnostics)) => {
             report::emit_all(&diagnostics);
-            Status::FAILURE
+            Status::after(&diagnostics).max(Status::FAILURE)
         }
         Err(Failure::WrongCall(diagnostic)) => {
             report::emit(&diagnostic);

@@ -21,12 +21,12 @@ const MOST_BYTES_COLOURED: usize = 4096;
 pub struct Assistant {
     session: Rc<RefCell<Session>>,
     /// The entry's earlier lines.
-    pub pending: String,
+    pending: String,
 }
 
 impl Assistant {
-    pub fn new(session: Rc<RefCell<Session>>) -> Self {
-        Self { session, pending: String::new() }
+    pub fn new(session: Rc<RefCell<Session>>, pending: &str) -> Self {
+        Self { session, pending: pending.to_owned() }
     }
 
     /// The keywords that may follow `code`, and the names in scope if a name may.

@@ -10,7 +10,8 @@ use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use extla::{Interrupt, Session};
-use extla_source::SourceFile;
+use extla_runtime::codes::INTERRUPTED;
+use extla_source::{Diagnostic, SourceFile};
 use extla_syntax::codes::UNEXPECTED_END;
 
 use self::commands::Command;
@@ -43,14 +44,18 @@ pub fn run(args: &Args) -> Outcome {
         let input = StandardInput::default();
         return Repl::new(args, interrupt, input.clone()).converse(&mut Pipe(input));
     }
-    let keyboard = Keyboard::default();
-    let mut repl = Repl::new(args, interrupt.clone(), keyboard.clone());
-    let mut terminal = Terminal::open(repl.session.clone(), keyboard, interrupt)?;
+    let keyboard = Keyboard::open(interrupt.clone()).map_err(cannot_read)?;
+    let mut repl = Repl::new(args, interrupt, keyboard.clone());
+    let mut terminal = Terminal::new(keyboard, repl.session.clone());
     console::print(format_args!(
         "extla {}. Type :help for help, :quit to leave.\n",
         env!("CARGO_PKG_VERSION")
     ))?;
     repl.converse(&mut terminal)
+}
+
+fn cannot_read(error: io::Error) -> Failure {
+    Failure::wrong_call(format!("cannot read input: {error}"))
 }
 
 /// Where entries come from.
@@ -61,7 +66,7 @@ trait Entries {
     fn remember(&mut self, _entry: &str) {}
 
     /// Makes sure that what is shown next starts on a line of its own.
-    fn finish_line(&mut self) {}
+    fn finish_line(&mut self, _was_interrupted: bool) {}
 }
 
 enum Line {
@@ -101,9 +106,7 @@ impl<'a> Repl<'a> {
     fn converse(&mut self, entries: &mut impl Entries) -> Outcome {
         let mut pending = String::new();
         loop {
-            let line = entries
-                .next_line(&pending)
-                .map_err(|error| Failure::wrong_call(format!("cannot read input: {error}")))?;
+            let line = entries.next_line(&pending).map_err(cannot_read)?;
             let is_last = matches!(line, Line::End);
             match line {
                 Line::Text(text) => pending.extend([&text, "\n"]),
@@ -116,12 +119,12 @@ impl<'a> Repl<'a> {
                 self.interrupt.store(false, Ordering::Relaxed);
                 let reply =
                     Command::parse(entry).map_err(Failure::WrongCall).and_then(|command| self.obey(command));
-                if !is_last && reply.as_ref().is_err_and(|failure| self.is_only_unfinished(failure)) {
+                if !is_last && faults(&reply).iter().any(|fault| self.wants_more_text(fault)) {
                     continue;
                 }
                 self.entries_done += 1;
                 entries.remember(entry);
-                entries.finish_line();
+                entries.finish_line(faults(&reply).iter().any(|fault| fault.code() == INTERRUPTED));
                 self.show(reply)?;
             }
             if is_last {
@@ -132,12 +135,9 @@ impl<'a> Repl<'a> {
     }
 
     /// Whether the recognizer met the end of this very entry, and not of a module or of `eval`'s text.
-    fn is_only_unfinished(&self, failure: &Failure) -> bool {
-        let Failure::Program(diagnostics) = failure else { return false };
-        diagnostics.iter().any(|fault| {
-            fault.code() == UNEXPECTED_END
-                && fault.primary().is_some_and(|label| label.span.file.name() == self.entry_name())
-        })
+    fn wants_more_text(&self, fault: &Diagnostic) -> bool {
+        fault.code() == UNEXPECTED_END
+            && fault.primary().is_some_and(|label| label.span.file.name() == self.entry_name())
     }
 
     /// Fails only with what ends the session.
@@ -175,4 +175,8 @@ impl<'a> Repl<'a> {
     fn entry_name(&self) -> String {
         format!("<entry {}>", self.entries_done + 1)
     }
+}
+
+fn faults(reply: &Result<String, Failure>) -> &[Diagnostic] {
+    if let Err(Failure::Program(diagnostics)) = reply { diagnostics } else { &[] }
 }

@@ -8,59 +8,45 @@ use std::rc::Rc;
 use extla::{Interrupt, Session};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
-use rustyline::{ColorMode, CompletionType, Config, DefaultEditor, Editor};
+use rustyline::{ColorMode, CompletionType, Config, Editor};
 
 use super::assist::Assistant;
 use super::{Entries, Line};
 use crate::console;
 use crate::machine::Lines;
-use crate::outcome::Failure;
 
 const PROMPT: &str = ">>> ";
 const PROMPT_FOR_MORE: &str = "... ";
 const HISTORY_ENTRIES: usize = 2_000;
 
 pub struct Terminal {
-    editor: Editor<Assistant, FileHistory>,
-    history: Option<PathBuf>,
     keyboard: Keyboard,
+    session: Rc<RefCell<Session>>,
+    history: Option<PathBuf>,
 }
 
 impl Terminal {
-    pub fn open(
-        session: Rc<RefCell<Session>>,
-        keyboard: Keyboard,
-        interrupt: Interrupt,
-    ) -> Result<Self, Failure> {
-        let cannot = |error: io::Error| Failure::wrong_call(format!("cannot use the terminal: {error}"));
-        let mut editor = editor().map_err(|error| cannot(into_io(error)))?;
-        editor.set_helper(Some(Assistant::new(session)));
-        signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt).map_err(cannot)?;
-
+    pub fn new(keyboard: Keyboard, session: Rc<RefCell<Session>>) -> Self {
         // A session works as well without its history, so failing to keep one is not reported.
         let folder = dirs::data_dir().map(|data| data.join("extla"));
         let history = folder
             .filter(|folder| std::fs::create_dir_all(folder).is_ok())
             .map(|folder| folder.join("history"));
         if let Some(path) = &history {
-            let _ = editor.load_history(path);
+            let _ = keyboard.editor.borrow_mut().load_history(path);
         }
-        Ok(Self { editor, history, keyboard })
+        Self { keyboard, session, history }
     }
-}
-
-fn editor() -> rustyline::Result<Editor<Assistant, FileHistory>> {
-    let colours = if console::wants_colour(&io::stdout()) { ColorMode::Enabled } else { ColorMode::Disabled };
-    let config = Config::builder().completion_type(CompletionType::List).color_mode(colours);
-    Editor::with_config(config.max_history_size(HISTORY_ENTRIES)?.build())
 }
 
 impl Entries for Terminal {
     fn next_line(&mut self, pending: &str) -> io::Result<Line> {
-        if let Some(assistant) = self.editor.helper_mut() {
-            pending.clone_into(&mut assistant.pending);
-        }
-        match self.editor.readline(if pending.is_empty() { PROMPT } else { PROMPT_FOR_MORE }) {
+        let editor = &mut *self.keyboard.editor.borrow_mut();
+        editor.set_helper(Some(Assistant::new(self.session.clone(), pending)));
+        let typed = editor.readline(if pending.is_empty() { PROMPT } else { PROMPT_FOR_MORE });
+        // Running code may read a line too, and the session is busy then.
+        editor.set_helper(None);
+        match typed {
             Ok(line) => Ok(Line::Text(line)),
             Err(ReadlineError::Interrupted) => Ok(Line::Cancelled),
             Err(ReadlineError::Eof) => Ok(Line::End),
@@ -74,29 +60,45 @@ impl Entries for Terminal {
 
     /// Each entry is saved at once, so that it outlasts a killed session and joins those of others.
     fn remember(&mut self, entry: &str) {
-        if let (Ok(true), Some(path)) = (self.editor.add_history_entry(entry), &self.history) {
-            let _ = self.editor.append_history(path);
+        let editor = &mut *self.keyboard.editor.borrow_mut();
+        if let (Ok(true), Some(path)) = (editor.add_history_entry(entry), &self.history) {
+            let _ = editor.append_history(path);
         }
     }
 
-    fn finish_line(&mut self) {
-        if !self.keyboard.open_line.take().is_empty() {
-            // If the terminal has gone, the next prompt finds out.
+    fn finish_line(&mut self, was_interrupted: bool) {
+        // The terminal itself echoes a Ctrl-C. If it has gone, the next prompt finds out.
+        if !self.keyboard.open_line.take().is_empty() || was_interrupted {
             let _ = console::print("\n");
         }
     }
 }
 
-/// Input for `READ` and `input()`. It goes through a line editor too, where Ctrl-C can end the wait.
-#[derive(Clone, Default)]
+/// The one line editor. `READ` and `input()` use it too: it holds what was typed ahead, and Ctrl-C
+/// can end its wait.
+#[derive(Clone)]
 pub struct Keyboard {
+    editor: Rc<RefCell<Editor<Assistant, FileHistory>>>,
     /// The output since the last line break. The editor redraws it as the prompt.
     open_line: Rc<RefCell<String>>,
 }
 
+impl Keyboard {
+    /// From now on a Ctrl-C outside the editor raises `interrupt`.
+    pub fn open(interrupt: Interrupt) -> io::Result<Self> {
+        signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt)?;
+        let colours =
+            if console::wants_colour(&io::stdout()) { ColorMode::Enabled } else { ColorMode::Disabled };
+        let config = Config::builder().completion_type(CompletionType::List).color_mode(colours);
+        let editor =
+            config.max_history_size(HISTORY_ENTRIES).and_then(|config| Editor::with_config(config.build()));
+        Ok(Self { editor: Rc::new(RefCell::new(editor.map_err(into_io)?)), open_line: Rc::default() })
+    }
+}
+
 impl Lines for Keyboard {
     fn next_line(&mut self) -> io::Result<Option<String>> {
-        match DefaultEditor::new().and_then(|mut editor| editor.readline(&self.open_line.take())) {
+        match self.editor.borrow_mut().readline(&self.open_line.take()) {
             Err(ReadlineError::Eof) => Ok(None),
             typed => typed.map(Some).map_err(into_io),
         }

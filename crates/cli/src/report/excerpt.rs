@@ -3,6 +3,7 @@
 //! ariadne draws whole lines, so it gets a small copy of the text: a line of a megabyte is then as
 //! quick and as readable as any other.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -54,12 +55,13 @@ impl Excerpt<'_> {
     }
 
     pub fn render(mut self, colour: bool) -> String {
-        self.underlines.sort_by_key(|underline| underline.line);
+        // Within a line the rightmost message comes first, so that no arrow crosses another.
+        self.underlines.sort_by_key(|underline| (underline.line, Reverse(underline.characters.start)));
         // The lines between stay empty, so that each keeps its number.
         let (mut text, mut line, mut line_start) = (String::new(), 1, 0);
         let mut report =
             Report::build(ReportKind::Error, ("", 0..0)).with_config(Config::new().with_color(colour));
-        for underline in &self.underlines {
+        for (order, underline) in (0..).zip(&self.underlines) {
             if underline.line > line || text.is_empty() {
                 text += &"\n".repeat(underline.line - line);
                 (line, line_start) = (underline.line, text.chars().count());
@@ -68,7 +70,10 @@ impl Excerpt<'_> {
             let range = line_start + underline.characters.start..line_start + underline.characters.end;
             let message = if underline.message.is_empty() { "here" } else { underline.message };
             report.add_label(
-                ariadne::Label::new(("", range)).with_message(visible(message)).with_color(underline.tint),
+                ariadne::Label::new(("", range))
+                    .with_message(visible(message))
+                    .with_color(underline.tint)
+                    .with_order(order),
             );
         }
 
