@@ -16,6 +16,7 @@ pub struct Store<S, L> {
     /// The latest moment that someone asked to look back at.
     remembered: Option<Moment>,
     retired: Retired<S, L>,
+    last_retired: Moment,
 }
 
 /// Removed transitions that a remembered moment still sees, in the order of their removal.
@@ -79,7 +80,14 @@ impl<T> Action<T> {
 
 impl<S, L> Default for Store<S, L> {
     fn default() -> Self {
-        Self { rows: Vec::new(), len: 0, now: Moment(0), remembered: None, retired: FxHashMap::default() }
+        Self {
+            rows: Vec::new(),
+            len: 0,
+            now: Moment(0),
+            remembered: None,
+            retired: FxHashMap::default(),
+            last_retired: Moment(0),
+        }
     }
 }
 
@@ -137,6 +145,7 @@ impl<S: Copy + Eq + Hash, L: PartialEq> Store<S, L> {
         self.len -= 1;
         if self.remembered.is_some_and(|moment| entry.inserted <= moment) {
             self.retired.entry((transition.from, transition.on)).or_default().push((entry, self.now));
+            self.last_retired = self.now;
         }
         true
     }
@@ -149,26 +158,41 @@ impl<S: Copy + Eq + Hash, L: PartialEq> Store<S, L> {
         }
     }
 
-    /// Marks the present, so that [`Self::query_at`] can look back at it whatever changes later.
+    #[inline]
+    pub fn now(&self) -> Moment {
+        self.now
+    }
+
+    /// Marks the present, so that [`Self::each_at`] can look back at it whatever changes later.
     pub fn remember(&mut self) -> Moment {
         self.remembered = Some(self.now);
         self.now
     }
 
-    /// What [`Self::query`] gave at a remembered moment, in no particular order.
-    pub fn query_at(
+    /// Visits what [`Self::query`] gave at a remembered moment, or else gives now.
+    #[inline]
+    pub fn each_at(
         &self,
-        moment: Moment,
+        moment: Option<Moment>,
         from: StateId,
         on: Option<S>,
-    ) -> impl Iterator<Item = &Transition<S, L>> {
-        let retired = if moment == self.now { None } else { self.retired.get(&(from, on)) };
-        let retired =
-            retired.map_or(&[][..], |all| &all[all.partition_point(|(_, removed)| *removed <= moment)..]);
-        self.entries(from, on)
-            .chain(retired.iter().map(|(entry, _)| entry))
-            .filter(move |entry| entry.inserted <= moment)
-            .map(|entry| &entry.transition)
+        mut visit: impl FnMut(&Transition<S, L>),
+    ) {
+        let moment = moment.unwrap_or(self.now);
+        for entry in self.entries(from, on) {
+            if entry.inserted <= moment {
+                visit(&entry.transition);
+            }
+        }
+        if moment < self.last_retired
+            && let Some(retired) = self.retired.get(&(from, on))
+        {
+            let since = &retired[retired.partition_point(|(_, removed)| *removed <= moment)..];
+            since
+                .iter()
+                .filter(|(entry, _)| entry.inserted <= moment)
+                .for_each(|(entry, _)| visit(&entry.transition));
+        }
     }
 
     #[inline]
@@ -247,7 +271,9 @@ mod tests {
         let moment = store.remember();
         store.remove(&labelled("old"));
         store.insert(labelled("new"));
-        assert_eq!(store.query_at(moment, state, Some('a')).collect::<Vec<_>>(), [&labelled("old")]);
+        let mut seen = Vec::new();
+        store.each_at(Some(moment), state, Some('a'), |found| seen.push(found.label));
+        assert_eq!(seen, ["old"]);
         assert_eq!(store.query(state, Some('a')).collect::<Vec<_>>(), [&labelled("new")]);
     }
 }

@@ -29,17 +29,20 @@ impl Symbol {
         symbol
     }
 
+    #[inline]
     pub fn as_str(self) -> &'static str {
         &self.0.text
     }
 
     /// A small number of its own, for tables indexed by symbol.
+    #[inline]
     pub fn index(self) -> usize {
         self.0.index as usize
     }
 }
 
 impl PartialEq for Symbol {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self.0, other.0)
     }

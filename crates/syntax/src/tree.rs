@@ -295,7 +295,7 @@ impl Node {
     }
 
     /// The same form or phrase, unexpanded, over other children.
-    pub(crate) fn with_children(&self, origin: Origin, children: Children) -> Self {
+    pub fn with_children(&self, origin: Origin, children: Children) -> Self {
         match &self.kind {
             Kind::Form { form, .. } => Self::form(origin, *form, children),
             Kind::Use(phrase) => {
@@ -307,7 +307,7 @@ impl Node {
 }
 
 impl Form {
-    pub(crate) fn changes_syntax(self) -> bool {
+    pub fn changes_syntax(self) -> bool {
         matches!(
             self,
             Self::Define | Self::Undefine | Self::Class | Self::Token | Self::UseModule | Self::Language

@@ -24,7 +24,7 @@ impl Reader {
     /// phrases above it in the blocks that are open.
     ///
     /// A directive that fails changes nothing. Its error is certain, so it is reported at once.
-    pub(crate) fn enact(&mut self, directive: &Node, nearby: &mut dyn Iterator<Item = &Node>) -> Node {
+    pub(crate) fn enact(&mut self, directive: &Node, nearby: &[Node]) -> Node {
         let before = self.grammar.version().clone();
         let nothing = || Node::stand_in(directive.origin.clone(), Yield::Command);
         let outer_log = self.start_log();

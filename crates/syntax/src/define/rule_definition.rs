@@ -29,7 +29,7 @@ impl Reader {
         &mut self,
         origin: &Origin,
         pieces: &[Node],
-        nearby: &mut dyn Iterator<Item = &Node>,
+        nearby: &[Node],
     ) -> Result<Node, Diagnostic> {
         let heading = Heading::new(pieces).expect("the core grammar has matched a whole DEFINE");
         let (name, class) = (name_of(heading.name)?, self.class_to_join(heading.class)?);
@@ -108,7 +108,7 @@ impl Reader {
         definition: Definition,
         machine: &Machine<Atom>,
         block: &Node,
-        nearby: &mut dyn Iterator<Item = &Node>,
+        nearby: &[Node],
     ) -> ComputeBody {
         let mut parameters = Vec::new();
         for part in machine.atoms.iter().filter_map(|atom| atom.part.as_ref()) {
@@ -117,7 +117,7 @@ impl Reader {
             }
         }
         let mut above = self.file.above.to_vec();
-        nearby.for_each(|node| crate::read::collect_declarations(node, &mut above));
+        nearby.iter().for_each(|node| crate::read::collect_declarations(node, &mut above));
         ComputeBody { definition, parameters, block: block.clone(), above }
     }
 }

@@ -146,7 +146,7 @@ impl<'a> Rewrite<'a> {
                     Node::stand_in(origin, phrase.rule.yields)
                 }),
             (_, Some(form)) if is_live && form.changes_syntax() => {
-                self.reader.enact(&Node::form(origin, form, children), &mut std::iter::empty())
+                self.reader.enact(&Node::form(origin, form, children), &[])
             }
             _ => node.with_children(origin, children),
         }

@@ -185,10 +185,8 @@ fn tokens_of(reader: &Reader, nodes: &[Node]) -> Vec<RunToken> {
                 (Lexer { text, lexicon: Some(&reader.grammar.state.lexicon), dialect: None }).tokens()
             {
                 let (start, end) = (Position::of_offset(found.start), Position::of_offset(found.end));
-                let leaf = Node {
-                    origin: node.origin.clone(),
-                    ..quoted.leaf(Token { kind: found.kind, start, end, starts_line })
-                };
+                let leaf =
+                    Node { origin: node.origin.clone(), ..quoted.leaf(Token::new(found.kind, start, end)) };
                 match (tokens.last_mut(), leaf.spelling()) {
                     (Some(last), Some(word)) if word.as_str() == "=" && is_word(last, ":") => {
                         *last =

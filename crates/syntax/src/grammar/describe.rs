@@ -102,11 +102,11 @@ impl Does {
             (Self::Call(class, binding), _) => Category::Class(class, binding),
             (Self::Test(test), _) => Category::Test(test),
             (Self::Scan(scan), _) => Category::Scan(scan),
-            (Self::Read, Some(Terminal::Word(word))) => Category::Keyword(word),
+            (Self::Read | Self::KeepWord, Some(Terminal::Word(word))) => Category::Keyword(word),
             (Self::Read, Some(Terminal::Name)) => Category::Name,
             (Self::Read, Some(Terminal::Number)) => Category::Number,
             (Self::Read, Some(Terminal::Text)) => Category::Text,
-            (Self::Read | Self::Accept(..), _) => return None,
+            (Self::Read | Self::KeepWord | Self::Accept(..), _) => return None,
         })
     }
 }

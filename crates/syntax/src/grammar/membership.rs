@@ -125,15 +125,21 @@ impl Grammar {
     }
 
     fn change_membership(&mut self, id: MemberId, action: fn(Item) -> Action<Item>) {
-        let Member { rule, class, placement, outline } = self.member(id);
+        let Member { rule, class, placement, outline } = &self.members[id.0 as usize];
         let mut items: SmallVec<[Item; 8]> = SmallVec::new();
         items.push(Item::Member(*outline, id));
         if *class == rule.class && !rule.is_core() {
             items.push(Item::Name(rule.name(), Named::Rule(id)));
         }
-        for atom in rule.machine.atoms.iter().filter(|_| placement.reserves_words) {
-            if let Category::Keyword(word) = atom.matches {
-                items.push(Item::Keyword(placement.spelling(word), id));
+        for atom in &rule.machine.atoms {
+            match atom.matches {
+                Category::Keyword(word) if placement.reserves_words => {
+                    items.push(Item::Keyword(placement.spelling(word), id))
+                }
+                Category::Keyword(word) | Category::ContextualWord(word) => {
+                    self.state.lexicon.mark_contextual(word)
+                }
+                _ => {}
             }
         }
         let (outline, was_wired) = (*outline, self.state.wired.contains_key(&id));

@@ -98,6 +98,8 @@ pub(crate) struct Step {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Does {
     Read,
+    /// Reads a word and keeps it among the parts, as a directive does.
+    KeepWord,
     ReadToken(TokenClassId),
     Call(ClassId, Binding),
     Test(Test),

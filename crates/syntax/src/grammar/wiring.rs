@@ -162,7 +162,8 @@ impl Wiring {
     fn reading(&self, atom: usize, is_first: bool) -> (Option<Terminal>, Does) {
         match self.rule.machine.atoms[atom].matches {
             Category::Keyword(word) | Category::ContextualWord(word) => {
-                (Some(Terminal::Word(self.placement.spelling(word))), Does::Read)
+                let does = if self.rule.is_directive() { Does::KeepWord } else { Does::Read };
+                (Some(Terminal::Word(self.placement.spelling(word))), does)
             }
             Category::Name => (Some(Terminal::Name), Does::Read),
             Category::Number => (Some(Terminal::Number), Does::Read),

@@ -100,6 +100,7 @@ impl<'a> Lexer<'a> {
             .take_while(|token| token.kind != TokenKind::End)
     }
 
+    #[inline]
     fn longest(self, rest: &str) -> (TokenKind, usize) {
         let fixed =
             fixed_token(rest).and_then(|token| self.dialect.map_or(Some(token), |it| it.admit(token)));
@@ -140,6 +141,7 @@ pub(crate) enum GapEnding {
     UnclosedComment,
 }
 
+#[inline]
 fn skip_gap(text: &str, offset: usize) -> Gap {
     let mut gap = Gap { end: offset, crosses_line: false, ending: GapEnding::Token };
     let line_length = |from: usize| text[from..].find('\n').unwrap_or(text.len() - from);
@@ -179,7 +181,11 @@ pub fn is_name(text: &str) -> bool {
         && matches!(fixed_token(text), Some((TokenKind::Name(_), length)) if length == text.len())
 }
 
+#[inline]
 fn fixed_token(rest: &str) -> Option<(TokenKind, usize)> {
+    if matches!(rest.as_bytes().first(), Some(b'#'..=b'/' | b':'..=b'?' | b'['..=b']' | b'{'..=b'}')) {
+        return None;
+    }
     let mut lexer = Lexeme::lexer(rest);
     match lexer.next()? {
         Ok(Lexeme::Name) => Some(name(rest, lexer.span().end)),

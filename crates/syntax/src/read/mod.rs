@@ -23,7 +23,7 @@ use crate::define::LanguageDeclaration;
 use crate::expand::{OpenExpansion, Rewrite};
 use crate::grammar::{ClassId, Grammar, MemberId, Version};
 use crate::lex::Dialect;
-use crate::recognize::SpareScratch;
+use crate::recognize::{MoveTable, Stacks};
 use crate::rule::Category;
 use crate::{Computation, Definition, DefinitionId, Form, Module, ModuleId, Node, limits};
 
@@ -40,7 +40,9 @@ pub struct Reader {
     pub(crate) computing_at: Option<extla_source::Origin>,
     /// The two rules of the latest tie.
     pub(crate) last_tie: Cell<Option<[MemberId; 2]>>,
-    pub(crate) spare_scratch: Vec<SpareScratch>,
+    /// The stacks of finished recognizers, which spare the next ones their allocation.
+    pub(crate) spare_stacks: Vec<Stacks>,
+    pub(crate) move_table: MoveTable,
     modules: Modules,
     definitions_made: u32,
     checks_standard_modules: bool,
@@ -155,7 +157,8 @@ impl Reader {
             open_expansions: Vec::new(),
             computing_at: None,
             last_tie: Cell::new(None),
-            spare_scratch: Vec::new(),
+            spare_stacks: Vec::new(),
+            move_table: MoveTable::default(),
             definitions_made: 0,
             checks_standard_modules: false,
         }

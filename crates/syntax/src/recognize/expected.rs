@@ -1,8 +1,10 @@
 //! What the automaton would accept at one place. Errors, repairs and completion all ask this, by
 //! running the recognizer again with a watch on the place, so reading sound text pays nothing.
 
+use extla_automata::StateId;
+
 use super::input::Token;
-use super::search::{Accepted, Configuration, Search};
+use super::search::{Accepted, Search};
 use super::{Phrase, Place, Position, Recognizer};
 use crate::grammar::{ClassId, Does, Edge, Grammar, MemberId, Terminal, Version};
 use crate::lex::TokenKind;
@@ -118,27 +120,26 @@ impl Recognizer<'_> {
 
     pub(super) fn watch_state(
         &mut self,
-        search: Search<'_>,
+        search: &Search<'_>,
         start: Position,
-        here: Configuration,
+        state: StateId,
+        at: Place,
         token: Token,
     ) {
-        if !self.is_watched(here.at) {
+        if !self.is_watched(at) {
             return;
         }
+        let has_called = self.has_just_called();
         let (grammar, Some(watch)) = (&self.reader.grammar, &mut self.watch) else { return };
         let store = &grammar.state.store;
-        let is_optional =
-            store.query(here.state, None).any(|edge| matches!(edge.label.does, Does::Accept(..)));
-        let is_operator = search.left.is_some() && here.at == search.at;
+        let is_optional = store.query(state, None).any(|edge| matches!(edge.label.does, Does::Accept(..)));
+        let is_operator = search.left.is_some() && at == search.at;
         if search.class == ClassId::COMMAND && start < token.start && !is_operator {
             watch.command_start = watch.command_start.max(Some(start));
         }
-        for edge in store.leaving(here.state) {
+        for edge in store.leaving(state) {
             let members = members_through(grammar, edge);
-            if let (Some((level, takes)), Some(left)) = (edge.label.guard, search.left)
-                && (level < search.loosest || left.binding < takes)
-            {
+            if let Some((level, _)) = edge.label.guard.filter(|_| !search.allows(&edge.label)) {
                 let is_next =
                     matches!(token.kind, TokenKind::Word(word) if edge.on == Some(Terminal::Word(word)));
                 watch.refused =
@@ -146,7 +147,7 @@ impl Recognizer<'_> {
                 continue;
             }
             match edge.label.does.category(edge.on) {
-                Some(Category::Test(Test::Called)) if here.last.is_some() => watch.stranded = Some(start),
+                Some(Category::Test(Test::Called)) if !has_called => watch.stranded = Some(start),
                 Some(Category::Class(class, _)) if Self::is_transparent(class) => {}
                 Some(category) => {
                     let is_nested = watch.open_calls > 0;
@@ -163,13 +164,10 @@ impl Recognizer<'_> {
                 None => {}
             }
         }
-        if watch.stranded == Some(start) && self.passes(Test::Called, token, here.last) {
-            self.watch.iter_mut().for_each(|watch| watch.stranded = None);
-        }
     }
 
-    pub(super) fn watch_acceptance(&mut self, accepted: Accepted) {
-        if self.is_watched(accepted.end) {
+    pub(super) fn watch_acceptance(&mut self, accepted: &Accepted) {
+        if self.is_watched(accepted.end.at) {
             self.watch.iter_mut().for_each(|watch| watch.accepted.push(accepted.member));
         }
     }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use extla_source::{Context, Origin, SourceFile, Symbol};
 
+use super::moves::TokenKey;
 use super::{Place, Recognizer};
 use crate::grammar::ClassId;
 use crate::lex::{self, Dialect, Lexer, Lexicon, TokenKind, literal};
@@ -28,6 +29,7 @@ pub(crate) struct Token {
     pub start: Position,
     pub end: Position,
     pub starts_line: bool,
+    pub key: TokenKey,
 }
 
 pub(crate) struct TextInput {
@@ -37,12 +39,16 @@ pub(crate) struct TextInput {
     /// What error recovery has done to the token at each position.
     repairs: BTreeMap<Position, Repair>,
     /// Recent tokens, each with where it was asked for and the lexicon's generation.
-    recent: [Option<(Position, u32, Token)>; RECENT_TOKENS],
+    recent: [(Position, u32, Token); RECENT_TOKENS],
     /// For tools: the last reading of each token, and the rule that reserved it.
     pub record: Option<BTreeMap<u32, (lex::Token, Option<crate::grammar::MemberId>)>>,
 }
 
 const RECENT_TOKENS: usize = 16;
+const NO_RECENT_TOKENS: [(Position, u32, Token); RECENT_TOKENS] = {
+    let nowhere = Position(u32::MAX);
+    [(nowhere, 0, Token::new(TokenKind::End, nowhere, nowhere)); RECENT_TOKENS]
+};
 
 /// A change to the input that lets recognition go on after an error.
 #[derive(Clone, Copy, Debug)]
@@ -77,6 +83,12 @@ pub(crate) struct GroupStart {
     /// Whether it is written as whole commands. That is asked only if it is empty.
     pub is_commands: bool,
     pub origin: Origin,
+}
+
+impl Token {
+    pub const fn new(kind: TokenKind, start: Position, end: Position) -> Self {
+        Self { kind, start, end, starts_line: false, key: TokenKey::NONE }
+    }
 }
 
 impl Position {
@@ -118,6 +130,7 @@ impl Recognizer<'_> {
 }
 
 impl Input<'_> {
+    #[inline]
     pub fn origin(&self, start: Position, end: Position) -> Origin {
         match self {
             Self::Text(text) => Origin {
@@ -130,6 +143,7 @@ impl Input<'_> {
     }
 
     /// The token of a run that `token` stands for.
+    #[inline]
     pub fn run_token(&self, token: Token) -> Option<&RunToken> {
         match self {
             Self::Run(run) => run.get(token.start.index())?.as_token(),
@@ -154,7 +168,25 @@ impl Input<'_> {
         }
     }
 
+    /// A word of a directive, which may have been read as a name.
+    pub(super) fn word(&self, token: Token) -> Node {
+        let (TokenKind::Word(word) | TokenKind::Name(word) | TokenKind::Custom(Some(word))) = token.kind
+        else {
+            return self.leaf(token);
+        };
+        Node { origin: self.origin(token.start, token.end), kind: Kind::Word(word) }
+    }
+
+    /// A `TOKEN` means its text, as a string.
+    pub(super) fn custom_leaf(&self, token: Token) -> Node {
+        if token.kind == TokenKind::Phrase {
+            return self.leaf(token);
+        }
+        Node::literal(self.origin(token.start, token.end), Literal::Text(self.spelling(token).into()))
+    }
+
     /// The token as a leaf of the tree.
+    #[inline]
     pub fn leaf(&self, token: Token) -> Node {
         if let Some(ready) = self.run_token(token) {
             return ready.node.clone();
@@ -175,12 +207,12 @@ impl Input<'_> {
 impl TextInput {
     pub fn new(file: &Arc<SourceFile>, dialect: Option<Rc<Dialect>>) -> Self {
         let (file, context) = (file.clone(), Context::written(file.clone()));
-        Self { file, context, dialect, repairs: BTreeMap::new(), recent: [None; RECENT_TOKENS], record: None }
+        Self { file, context, dialect, repairs: BTreeMap::new(), recent: NO_RECENT_TOKENS, record: None }
     }
 
     /// Makes or, with none, takes back a repair.
     pub fn set_repair(&mut self, position: Position, repair: Option<Repair>) -> Option<Repair> {
-        self.recent = [None; RECENT_TOKENS];
+        self.recent = NO_RECENT_TOKENS;
         match repair {
             Some(repair) => self.repairs.insert(position, repair),
             None => self.repairs.remove(&position),
@@ -200,20 +232,24 @@ impl TextInput {
 
     #[inline]
     fn token(&mut self, position: Position, lexicon: &Lexicon) -> Token {
-        let slot = position.offset() as usize % RECENT_TOKENS;
-        match self.recent[slot] {
-            Some((asked, generation, token)) if asked == position && generation == lexicon.generation() => {
-                token
-            }
-            _ => {
-                let token = self.read(position, Some(lexicon));
-                self.recent[slot] = Some((position, lexicon.generation(), token));
-                token
-            }
+        let (asked, generation, token) = &self.recent[position.offset() as usize % RECENT_TOKENS];
+        if *asked == position && *generation == lexicon.generation() {
+            *token
+        } else {
+            self.read_anew(position, lexicon)
         }
     }
 
+    #[inline(never)]
+    fn read_anew(&mut self, position: Position, lexicon: &Lexicon) -> Token {
+        let mut token = self.read(position, Some(lexicon));
+        token.key = TokenKey::new(token.kind, token.starts_line, lexicon);
+        self.recent[position.offset() as usize % RECENT_TOKENS] = (position, lexicon.generation(), token);
+        token
+    }
+
     /// Splits off the next token. With no lexicon, every word is a name.
+    #[inline]
     pub(super) fn read(&mut self, mut position: Position, lexicon: Option<&Lexicon>) -> Token {
         let mut crossed_line = false;
         loop {
@@ -227,8 +263,13 @@ impl TextInput {
                 );
             }
             let (start, end) = (Position::of_offset(found.start), Position::of_offset(found.end));
-            let token =
-                Token { kind: found.kind, start, end, starts_line: found.starts_line || crossed_line };
+            let token = Token {
+                kind: found.kind,
+                start,
+                end,
+                starts_line: found.starts_line || crossed_line,
+                key: TokenKey::NONE,
+            };
             return match self.repairs.get(&start) {
                 None => token,
                 Some(Repair::Insert(_)) if position > start => {
@@ -285,7 +326,13 @@ fn run_token(run: &[RunEntry], position: Position) -> Token {
         Some((index, token)) => (index, index + 1, token.kind, token.starts_line),
         None => (run.len(), run.len(), TokenKind::End, false),
     };
-    Token { kind, start: Position::of_index(start), end: Position::of_index(end), starts_line }
+    Token {
+        kind,
+        start: Position::of_index(start),
+        end: Position::of_index(end),
+        starts_line,
+        key: TokenKey::NONE,
+    }
 }
 
 /// A run is never empty: a template's ends with an empty group, which stands for its end.

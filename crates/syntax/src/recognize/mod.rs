@@ -9,6 +9,7 @@
 mod build;
 mod expected;
 mod input;
+mod moves;
 mod ready_made;
 mod scan;
 mod search;
@@ -18,11 +19,12 @@ use std::rc::Rc;
 use extla_automata::Moment;
 use extla_source::{Diagnostic, deep};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 pub(crate) use self::expected::{Expectation, Watch};
 pub(crate) use self::input::{GroupStart, Input, Position, Repair, RunEntry, RunToken, TextInput, Token};
-use self::search::{Scratch, Search};
+pub(crate) use self::moves::MoveTable;
+use self::search::Search;
+pub(crate) use self::search::Stacks;
 use crate::grammar::{ClassId, MemberId, Version};
 use crate::rule::Binding;
 use crate::{Node, Reader, codes, limits};
@@ -39,7 +41,7 @@ pub(crate) struct Recognizer<'a> {
     remembered: FxHashMap<Question, Option<Phrase>>,
     /// No remembered phrase starts after this, which spares most calls the look-up.
     last_remembered: Position,
-    scratch: Scratch,
+    stacks: Stacks,
     /// The start of the furthest token that was looked at: where an error shows.
     pub furthest: Position,
     pub watch: Option<Watch>,
@@ -80,9 +82,6 @@ struct Question {
     open_quotes: u32,
 }
 
-/// Phrases of one class from one place, each of which an operator may extend. The longest is first.
-type Seeds = SmallVec<[Phrase; 2]>;
-
 /// A call that took fewer steps is cheaper to repeat than to remember.
 const WORTH_REMEMBERING: u64 = 48;
 
@@ -100,7 +99,7 @@ impl<'a> Recognizer<'a> {
     fn new(reader: &'a mut Reader, input: Input<'a>, moment: Option<Moment>, is_inert: bool) -> Self {
         Self {
             versions: vec![reader.grammar.version().clone()],
-            scratch: reader.spare_scratch.pop().unwrap_or_default().0,
+            stacks: reader.spare_stacks.pop().unwrap_or_default(),
             reader,
             input,
             moment,
@@ -165,11 +164,11 @@ impl<'a> Recognizer<'a> {
         }
         let steps_before = self.reader.budget.steps;
         self.reader.budget.open_phrases += 1;
-        let answer = deep(|| match class {
-            ClassId::BLOCK => self.block(at),
-            ClassId::QUOTED => self.with_open_quotes(self.open_quotes + 1, class, at),
-            ClassId::SPLICE => self.with_open_quotes(self.open_quotes - 1, class, at),
-            _ => self.longest(class, loosest, at),
+        let answer = self.with_stack_room(|this| match class {
+            ClassId::BLOCK => this.block(at),
+            ClassId::QUOTED => this.with_open_quotes(this.open_quotes + 1, class, at),
+            ClassId::SPLICE => this.with_open_quotes(this.open_quotes - 1, class, at),
+            _ => this.longest(class, loosest, at),
         });
         self.reader.budget.open_phrases -= 1;
         if self.reader.budget.steps - steps_before > WORTH_REMEMBERING {
@@ -177,6 +176,17 @@ impl<'a> Recognizer<'a> {
             self.last_remembered = self.last_remembered.max(at.position);
         }
         answer
+    }
+
+    /// A few phrases fit in the room that [`deep`] leaves, so it need not be asked for each.
+    #[inline]
+    fn with_stack_room<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
+        const PHRASES_PER_CHECK: u32 = 8;
+        if self.reader.budget.open_phrases.is_multiple_of(PHRASES_PER_CHECK) {
+            deep(|| read(self))
+        } else {
+            read(self)
+        }
     }
 
     /// What a block defines is undone at its end.
@@ -204,28 +214,38 @@ impl<'a> Recognizer<'a> {
 
     /// Finds the phrases that start the class, then lets its left-recursive rules extend each,
     /// shortest first, so that two ways to the same end meet before either goes on.
+    #[inline]
     fn longest(&mut self, class: ClassId, loosest: Binding, at: Place) -> Option<Phrase> {
-        let mut seeds = Seeds::new();
+        // The phrases that wait to be extended, the longest first. Nearly always there are none.
+        let mut seeds = Vec::new();
         let may_be_ready = self.open_quotes > 0 || matches!(self.input, Input::Run(_));
-        if !(may_be_ready && self.offer_ready_made(class, at, &mut seeds)) {
-            self.search(Search { class, loosest, at, left: None }, &mut seeds);
-        }
+        self.go_to(at);
+        let is_settled = may_be_ready && self.offer_ready_made(class, at, &mut seeds);
+        let mut found = if is_settled {
+            None
+        } else {
+            self.search(&Search { class, loosest, at, left: None }, &mut seeds)
+        };
         loop {
-            let seed = seeds.pop()?;
+            if !seeds.is_empty() {
+                found.into_iter().for_each(|phrase| self.offer(phrase, &mut seeds));
+                found = seeds.pop();
+            }
+            let seed = found.as_ref()?;
             self.go_to(seed.end);
             let next = self.token(seed.end.position);
-            if self.watch.is_some() || self.may_extend(class, next) {
-                self.search(Search { class, loosest, at: seed.end, left: Some(&seed) }, &mut seeds);
+            let may_extend = self.watch.is_some() || self.may_extend(class, loosest, seed.binding, next);
+            let extending = Search { class, loosest, at: seed.end, left: Some(seed) };
+            let longer = if may_extend { self.search(&extending, &mut seeds) } else { None };
+            if longer.is_none() && seeds.is_empty() {
+                return if may_be_ready && !self.may_stand_as(class, seed) { None } else { found };
             }
-            if seeds.is_empty() {
-                return (!may_be_ready || self.may_stand_as(class, &seed)).then_some(seed);
-            }
+            found = longer;
         }
     }
 
     /// Adds a phrase to the seeds. Of two with one end, the rule on the higher level wins.
-    #[inline]
-    fn offer(&mut self, phrase: Phrase, seeds: &mut Seeds) {
+    fn offer(&mut self, phrase: Phrase, seeds: &mut Vec<Phrase>) {
         let index = seeds.partition_point(|known| known.end.position > phrase.end.position);
         let Some(known) = seeds.get_mut(index).filter(|known| known.end.position == phrase.end.position)
         else {
@@ -282,13 +302,9 @@ impl<'a> Recognizer<'a> {
 
 impl Drop for Recognizer<'_> {
     fn drop(&mut self) {
-        self.reader.spare_scratch.push(SpareScratch(std::mem::take(&mut self.scratch)));
+        self.reader.spare_stacks.push(std::mem::take(&mut self.stacks));
     }
 }
-
-/// The stacks of a finished recognizer, kept to spare the next one their allocation.
-#[derive(Default)]
-pub(crate) struct SpareScratch(Scratch);
 
 enum Contest {
     Holds,

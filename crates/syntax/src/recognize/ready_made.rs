@@ -1,7 +1,7 @@
 //! Phrases that need no recognising: a template's parts and groups, and a quote's splices.
 
 use super::input::{GroupStart, RunEntry};
-use super::{Faults, Input, Phrase, Place, Position, Recognizer, Seeds};
+use super::{Faults, Input, Phrase, Place, Position, Recognizer};
 use crate::grammar::ClassId;
 use crate::rule::{Binding, Category, Yield};
 use crate::{Form, Node};
@@ -9,7 +9,7 @@ use crate::{Form, Node};
 impl Recognizer<'_> {
     /// Adds the ready-made phrase of `class` at a place, if there is one.
     /// Says whether it rules out every other reading.
-    pub(super) fn offer_ready_made(&mut self, class: ClassId, at: Place, seeds: &mut Seeds) -> bool {
+    pub(super) fn offer_ready_made(&mut self, class: ClassId, at: Place, seeds: &mut Vec<Phrase>) -> bool {
         self.go_to(at);
         let token = self.token(at.position);
         if let (Input::Run(run), ClassId::EXPR | ClassId::COMMAND) = (&self.input, class) {

@@ -1,14 +1,16 @@
 //! One run of a sub-machine: a depth-first search of its states, in order of preference.
+//!
+//! What a path reads goes on stacks that all the searches in progress share. Going back to an
+//! untried move cuts them down to what they were.
 
-use extla_automata::StateId;
+use extla_automata::{Choice, StateId};
 use rustc_hash::FxHashSet;
 
-use super::input::Token;
-use super::{Contest, Input, Phrase, Place, Position, Recognizer, Seeds};
+use super::moves::{Move, passes};
+use super::{Contest, Faults, Phrase, Place, Position, Recognizer, Token};
 use crate::grammar::{ChoicesId, ClassId, Does, MemberId, Step, Terminal};
-use crate::lex::{TokenClassId, TokenKind};
+use crate::lex::TokenClassId;
 use crate::rule::{Binding, Category, Test};
-use crate::words::WORDS;
 use crate::{Form, Node};
 
 #[derive(Clone, Copy)]
@@ -20,47 +22,27 @@ pub(super) struct Search<'p> {
     pub left: Option<&'p Phrase>,
 }
 
-/// Stacks that the searches in progress share, each using the top.
 #[derive(Default)]
-pub(super) struct Scratch {
-    pub trail: Vec<Crumb>,
-    agenda: Vec<(u16, Configuration)>,
-    moves: Vec<Move>,
-    /// For `build`, which does not nest.
-    pub path: Vec<CrumbId>,
-    pub parts: Vec<Node>,
+pub(crate) struct Stacks {
+    pub(super) parts: Vec<Node>,
+    pub(super) choices: Vec<Choice>,
+    pub(super) faults: Vec<Faults>,
+    untried: Vec<(Move, Point, Heights)>,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Move {
-    pub to: StateId,
-    pub on: Option<Terminal>,
-    pub step: Step,
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Heights {
+    pub parts: u32,
+    pub choices: u32,
+    pub faults: u32,
 }
 
+/// Where a path is in the input.
 #[derive(Clone, Copy)]
-pub(super) struct Configuration {
-    pub state: StateId,
+pub(super) struct Point {
     pub at: Place,
-    pub last: Option<CrumbId>,
-}
-
-/// One move that a path has made.
-pub(super) struct Crumb {
-    pub earlier: Option<CrumbId>,
-    pub choices: ChoicesId,
-    pub read: Read,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct CrumbId(u32);
-
-pub(super) enum Read {
-    Nothing,
-    Word(Token),
-    Leaf(Token),
-    Custom(Token),
-    Phrase(Phrase),
+    /// As [`Phrase::open_if`], if a phrase was the last thing read.
+    pub open_if: Option<Position>,
 }
 
 /// A path that has reached the end of a rule.
@@ -70,163 +52,157 @@ pub(super) struct Accepted {
     pub rival: Option<MemberId>,
     pub binding: Binding,
     pub choices: ChoicesId,
-    pub last: Option<CrumbId>,
-    pub end: Place,
-    next: Token,
+    pub end: Point,
+    heights: Heights,
 }
 
-/// The longest match so far, and the shorter ones that an operator could extend past it.
+/// What a search needs once paths have parted, which is rare.
 #[derive(Default)]
-struct Matches {
-    longest: Option<Accepted>,
-    extensible: Vec<Accepted>,
+struct Branching {
+    visited: FxHashSet<(StateId, Position)>,
+    /// What the longest match read, if the stacks no longer hold it.
+    longest: Option<Stacks>,
+    /// Matches that may not be the longest, but that an operator could extend past it.
+    extensible: Vec<(Accepted, Stacks)>,
 }
 
 impl Recognizer<'_> {
-    /// Adds to `seeds` the phrases that the sub-machine accepts.
-    pub(super) fn search(&mut self, search: Search<'_>, seeds: &mut Seeds) {
-        let (trail_base, agenda_base) = (self.scratch.trail.len(), self.scratch.agenda.len());
+    /// The longest phrase that the sub-machine accepts. Shorter ones that may yet grow join `seeds`.
+    pub(super) fn search(&mut self, search: &Search<'_>, seeds: &mut Vec<Phrase>) -> Option<Phrase> {
+        let (base, untried_base) = (self.stacks.heights(), self.stacks.untried.len());
+        let mut point = Point { at: search.at, open_if: None };
+        let mut token = self.token(point.at.position);
         let class = self.reader.grammar.class(search.class);
-        let state = if search.left.is_some() { class.tail } else { class.start };
-        let last =
-            search.left.map(|left| self.leave_crumb(None, ChoicesId::NONE, Read::Phrase(left.clone())));
-        self.go_to(search.at);
-        let start = search.left.map_or_else(|| self.token(search.at.position).start, |left| left.start);
-
-        let mut matches = Matches::default();
-        // Paths can meet only after they have parted, which is rare.
-        let mut visited: Option<FxHashSet<(StateId, Position)>> = None;
-        let mut next = Some(Configuration { state, at: search.at, last });
-        while let Some(here) = next {
-            if visited.as_mut().is_none_or(|visited| visited.insert((here.state, here.at.position))) {
-                let before = self.scratch.agenda.len();
-                self.step(search, start, here, &mut matches);
-                if self.scratch.agenda.len() > before + 1 {
-                    self.scratch.agenda[before..].sort_by_key(|(rank, _)| std::cmp::Reverse(*rank));
-                    visited.get_or_insert_default();
-                }
-            }
-            next = if self.scratch.agenda.len() > agenda_base {
-                self.scratch.agenda.pop().map(|it| it.1)
-            } else {
-                None
-            };
+        let (mut state, start) =
+            search.left.map_or((class.start, token.start), |left| (class.tail, left.start));
+        if let Some(left) = search.left {
+            self.stacks.push(left.node.clone(), left.faults.clone());
         }
+        let mut longest: Option<Accepted> = None;
+        let mut branching: Option<Box<Branching>> = None;
 
-        if let Some(longest) = matches.longest {
-            for shorter in matches.extensible {
-                let phrase = self.build(shorter, start);
-                self.offer(phrase, seeds);
+        'states: loop {
+            self.reader.budget.steps += 1;
+            if self.watch.is_some() {
+                self.watch_state(search, start, state, point.at, token);
             }
-            let phrase = self.build(longest, start);
-            if seeds.is_empty() { seeds.push(phrase) } else { self.offer(phrase, seeds) }
-        }
-        self.scratch.trail.truncate(trail_base);
-    }
-
-    /// Makes every move that can be made from one configuration.
-    #[inline]
-    fn step(&mut self, search: Search<'_>, start: Position, here: Configuration, matches: &mut Matches) {
-        self.reader.budget.steps += 1;
-        self.go_to(here.at);
-        let token = self.token(here.at.position);
-        if self.watch.is_some() {
-            self.watch_state(search, start, here, token);
-        }
-        let base = self.scratch.moves.len();
-        self.gather(here.state, token);
-        for index in base..self.scratch.moves.len() {
-            let Move { to, on, step } = self.scratch.moves[index];
-            if let (Some((level, takes)), Some(left)) = (step.guard, search.left)
-                && (level < search.loosest || left.binding < takes)
-            {
-                continue;
-            }
-            let moved = match step.does {
-                Does::Accept(member, binding) => {
-                    if search.left.is_none() || here.at.position > search.at.position {
-                        let (choices, last, end) = (step.choices, here.last, here.at);
-                        let accepted =
-                            Accepted { member, rival: None, binding, choices, last, end, next: token };
-                        self.accept(search.class, accepted, matches);
+            let is_new = branching.as_mut().is_none_or(|it| it.visited.insert((state, point.at.position)));
+            let (mut chosen, mut accepted_here) = (None, None);
+            // From the last, so that the preferred move is chosen and the next is on top of the untried.
+            for index in if is_new { self.moves(state, token) } else { 0..0 }.rev() {
+                let next = &self.reader.move_table[index];
+                if !search.allows(&next.step) {
+                } else if let Does::Accept(member, binding) = next.step.does {
+                    let (choices, heights) = (next.step.choices, self.stacks.heights());
+                    let accepted = Accepted { member, rival: None, binding, choices, end: point, heights };
+                    if search.left.is_none() || point.at.position > search.at.position {
+                        self.accept(accepted, &mut longest, &mut branching);
+                        accepted_here = longest
+                            .filter(|it| it.end.at == point.at && it.heights == heights)
+                            .or(Some(accepted));
                     }
-                    None
+                } else if let Some(less_preferred) = chosen.replace(*next) {
+                    self.stacks.untried.push((less_preferred, point, self.stacks.heights()));
                 }
-                Does::Read | Does::ReadToken(_) => self.read(step.does, on, token, here.at),
-                Does::Test(test) => self.passes(test, token, here.last).then_some((Read::Nothing, here.at)),
-                Does::Call(class, loosest) => self.call(class, loosest, here.at).map(Read::of_phrase),
-                Does::Scan(scan) => self.scan(scan, here.at).map(Read::of_phrase),
-            };
-            if let Some((read, at)) = moved {
-                let last = Some(self.leave_crumb(here.last, step.choices, read));
-                self.scratch.agenda.push((step.rank, Configuration { state: to, at, last }));
             }
-        }
-        self.scratch.moves.truncate(base);
-    }
+            let may_be_outdone =
+                chosen.is_some() || branching.is_some() || self.stacks.untried.len() > untried_base;
+            if may_be_outdone
+                && search.class != ClassId::BLOCK
+                && let Some(accepted) = accepted_here
+            {
+                self.keep_if_extensible(search, token, base, accepted, &mut branching);
+            }
 
-    /// Lists the moves from `state` that `token` may allow.
-    #[inline]
-    fn gather(&mut self, state: StateId, token: Token) {
-        match token.kind {
-            TokenKind::Word(word) => self.query(state, Some(Terminal::Word(word))),
-            TokenKind::Name(name) => {
-                self.query(state, Some(Terminal::Name));
-                self.query(state, Some(Terminal::Word(name)));
-            }
-            TokenKind::Number => self.query(state, Some(Terminal::Number)),
-            TokenKind::Text => self.query(state, Some(Terminal::Text)),
-            TokenKind::Custom(name) => {
-                self.query(state, Some(Terminal::Custom));
-                name.into_iter().for_each(|name| self.query(state, Some(Terminal::Word(name))));
-            }
-            TokenKind::Phrase | TokenKind::End | TokenKind::Invalid(_) => {}
-        }
-        if self.open_quotes > 0 || matches!(self.input, Input::Run(_)) {
-            for &terminal in self.stand_ins(token) {
-                self.query(state, Some(terminal));
+            loop {
+                if let Some(next) = &chosen
+                    && let Some(after) = self.make(next, token, point)
+                {
+                    (state, point) = (next.to, after);
+                    token = self.token(point.at.position);
+                    continue 'states;
+                }
+                if self.stacks.untried.len() == untried_base {
+                    break 'states;
+                }
+                (chosen, point) = self.go_back(base, longest, branching.get_or_insert_default());
+                self.go_to(point.at);
+                token = self.token(point.at.position);
             }
         }
-        self.query(state, None);
-    }
 
-    /// The terminals that a splice, a part or a template's token may stand for.
-    fn stand_ins(&self, token: Token) -> &'static [Terminal] {
-        match self.input.run_token(token).map(|token| token.category) {
-            _ if self.is_splice(token) => {
-                &[Terminal::Name, Terminal::Number, Terminal::Text, Terminal::Custom]
-            }
-            Some(Some(Category::Name)) => &[Terminal::Name],
-            Some(Some(Category::Number)) => &[Terminal::Number],
-            Some(Some(Category::Text)) => &[Terminal::Text],
-            Some(Some(Category::Token(_))) => &[Terminal::Text, Terminal::Custom],
-            // The lexicon of a template's definition is gone, so its tokens are tried by spelling.
-            Some(None) => &[Terminal::Custom],
-            _ => &[],
-        }
-    }
-
-    #[inline]
-    fn query(&mut self, from: StateId, on: Option<Terminal>) {
-        let (store, moves) = (&self.reader.grammar.state.store, &mut self.scratch.moves);
-        let keep = |edge: &crate::grammar::Edge| moves.push(Move { to: edge.to, on, step: edge.label });
-        match self.moment {
-            None => store.query(from, on).for_each(keep),
-            Some(moment) => store.query_at(moment, from, on).for_each(keep),
-        }
-    }
-
-    #[inline]
-    fn read(&mut self, does: Does, on: Option<Terminal>, token: Token, at: Place) -> Option<(Read, Place)> {
-        let read = match (does, on) {
-            (_, Some(Terminal::Word(_))) => Read::Word(token),
-            _ if self.is_splice(token) => {
-                return self.call(ClassId::SPLICE, Binding::ANY, at).map(Read::of_phrase);
-            }
-            (Does::ReadToken(class), _) => self.is_token_of(class, token).then_some(Read::Custom(token))?,
-            _ => Read::Leaf(token),
+        let Some(longest) = longest else {
+            self.stacks.cut_to(base);
+            return None;
         };
-        Some((read, at.moved_to(token.end)))
+        match branching {
+            None => self.stacks.cut_to(longest.heights),
+            Some(branching) => self.settle(*branching, longest, (base, start), seeds),
+        }
+        Some(self.build(&longest, base, start))
+    }
+
+    /// Makes a move if it can be made, and leaves in force the grammar that holds after it.
+    #[inline]
+    fn make(&mut self, next: &Move, token: Token, from: Point) -> Option<Point> {
+        let past_token = Point { at: from.at.moved_to(token.end), open_if: None };
+        let after = match (next.step.does, next.on) {
+            (Does::Read, Some(Terminal::Word(_))) => {
+                if let Some(open_if) = from.open_if {
+                    self.check_else(open_if, token);
+                }
+                past_token
+            }
+            (Does::Call(class, loosest), _) => {
+                let phrase = self.call(class, loosest, from.at)?;
+                self.keep(phrase)
+            }
+            (Does::Read | Does::ReadToken(_), _) if self.is_splice(token) => {
+                let splice = self.call(ClassId::SPLICE, Binding::ANY, from.at)?;
+                self.keep(splice)
+            }
+            (Does::Read, _) => {
+                self.stacks.parts.push(self.input.leaf(token));
+                past_token
+            }
+            (Does::ReadToken(class), _) => {
+                self.stacks
+                    .parts
+                    .push(self.is_token_of(class, token).then(|| self.input.custom_leaf(token))?);
+                past_token
+            }
+            (Does::KeepWord, _) => {
+                self.stacks.parts.push(self.input.word(token));
+                past_token
+            }
+            (Does::Scan(scan), _) => {
+                let phrase = self.scan(scan, from.at)?;
+                self.keep(phrase)
+            }
+            (Does::Test(Test::Called), _) => self.has_just_called().then_some(from)?,
+            (Does::Test(test), _) => passes(test, token).then_some(from)?,
+            (Does::Accept(..), _) => return None,
+        };
+        self.note_choices(next.step.choices);
+        Some(after)
+    }
+
+    #[inline]
+    fn keep(&mut self, phrase: Phrase) -> Point {
+        self.go_to(phrase.end);
+        self.stacks.push(phrase.node, phrase.faults);
+        Point { at: phrase.end, open_if: phrase.open_if }
+    }
+
+    #[inline]
+    pub(super) fn note_choices(&mut self, choices: ChoicesId) {
+        if choices != ChoicesId::NONE {
+            self.reader.grammar.choices(choices).iter().for_each(|&choice| self.stacks.choices.push(choice));
+        }
+    }
+
+    pub(super) fn has_just_called(&self) -> bool {
+        matches!(self.stacks.parts.last().and_then(Node::as_form), Some((Form::Call, _)))
     }
 
     fn is_token_of(&self, class: TokenClassId, token: Token) -> bool {
@@ -238,87 +214,167 @@ impl Recognizer<'_> {
         }
     }
 
-    pub(super) fn is_splice(&self, token: Token) -> bool {
-        self.open_quotes > 0 && token.kind == TokenKind::Word(WORDS.dollar)
-    }
-
-    pub(super) fn passes(&self, test: Test, next: Token, last: Option<CrumbId>) -> bool {
-        match test {
-            Test::NewLine => next.starts_line || next.kind == TokenKind::End,
-            Test::SameLine => !next.starts_line,
-            Test::Closing => [WORDS.semicolon, WORDS.end].map(TokenKind::Word).contains(&next.kind),
-            Test::Called => last.is_some_and(|last| match &self.crumb(last).read {
-                Read::Phrase(phrase) => matches!(phrase.node.as_form(), Some((Form::Call, _))),
-                _ => false,
-            }),
-        }
-    }
-
-    /// Whether some left-recursive rule of `class` might go on with `token`.
+    /// Whether some left-recursive rule of the class might take `left` and go on with `token`.
     #[inline]
-    pub(super) fn may_extend(&mut self, class: ClassId, token: Token) -> bool {
-        self.may_go_on(self.reader.grammar.class(class).tail, token)
+    pub(super) fn may_extend(
+        &mut self,
+        class: ClassId,
+        loosest: Binding,
+        left: Binding,
+        token: Token,
+    ) -> bool {
+        let mut moves = self.moves(self.reader.grammar.class(class).tail, token);
+        moves.any(|index| {
+            let step = &self.reader.move_table[index].step;
+            step.takes(left, loosest) && !matches!(step.does, Does::Test(Test::SameLine) if token.starts_line)
+        })
     }
 
-    fn may_go_on(&mut self, state: StateId, token: Token) -> bool {
-        /// Line tests in a loop would else be followed for ever.
-        const MOST_FOLLOWED: usize = 8;
-        let base = self.scratch.moves.len();
-        self.gather(state, token);
-        let mut index = base;
-        let found = loop {
-            match self.scratch.moves.get(index).map(|next| (next.step.does, next.to)) {
-                None => break false,
-                Some((Does::Test(test), to)) if index < base + MOST_FOLLOWED => {
-                    if self.passes(test, token, None) {
-                        self.gather(to, token);
-                    }
-                }
-                Some(_) => break true,
-            }
-            index += 1;
-        };
-        self.scratch.moves.truncate(base);
-        found
-    }
-
+    /// Weighs a match against the longest so far.
     #[inline]
-    fn accept(&mut self, class: ClassId, accepted: Accepted, matches: &mut Matches) {
+    fn accept(
+        &mut self,
+        accepted: Accepted,
+        longest: &mut Option<Accepted>,
+        branching: &mut Option<Box<Branching>>,
+    ) {
         if self.watch.is_some() {
-            self.watch_acceptance(accepted);
+            self.watch_acceptance(&accepted);
         }
-        let Some(longest) = &mut matches.longest else { return matches.longest = Some(accepted) };
-        let shorter = match accepted.end.position.cmp(&longest.end.position) {
-            std::cmp::Ordering::Greater => std::mem::replace(longest, accepted),
-            std::cmp::Ordering::Less => accepted,
-            std::cmp::Ordering::Equal => {
-                return match self.contest(longest.member, accepted.member) {
-                    Contest::Holds => {}
-                    Contest::Yields => *longest = accepted,
-                    Contest::Tie => longest.rival = Some(accepted.member),
-                };
+        if let Some(known) =
+            longest.as_mut().filter(|known| known.end.at.position >= accepted.end.at.position)
+        {
+            if known.end.at.position > accepted.end.at.position {
+                return;
             }
-        };
-        if class != ClassId::BLOCK && self.may_extend(class, shorter.next) {
-            matches.extensible.push(shorter);
+            match self.contest(known.member, accepted.member) {
+                Contest::Yields => {}
+                Contest::Holds => return,
+                Contest::Tie => return known.rival = Some(accepted.member),
+            }
+        }
+        *longest = Some(accepted);
+        branching.iter_mut().for_each(|branching| branching.longest = None);
+    }
+
+    fn keep_if_extensible(
+        &mut self,
+        search: &Search<'_>,
+        next: Token,
+        base: Heights,
+        accepted: Accepted,
+        branching: &mut Option<Box<Branching>>,
+    ) {
+        if self.may_extend(search.class, search.loosest, accepted.binding, next) {
+            self.reader.budget.steps += u64::from(accepted.heights.parts - base.parts);
+            if !self.reader.budget.is_spent() {
+                branching
+                    .get_or_insert_default()
+                    .extensible
+                    .push((accepted, self.stacks.copy(base, accepted.heights)));
+            }
         }
     }
 
-    #[inline]
-    fn leave_crumb(&mut self, earlier: Option<CrumbId>, choices: ChoicesId, read: Read) -> CrumbId {
-        self.scratch.trail.push(Crumb { earlier, choices, read });
-        CrumbId(self.scratch.trail.len() as u32 - 1)
+    /// Goes back to the latest untried move.
+    fn go_back(
+        &mut self,
+        base: Heights,
+        longest: Option<Accepted>,
+        branching: &mut Branching,
+    ) -> (Option<Move>, Point) {
+        let (next, point, heights) = self.stacks.untried.pop().expect("the caller has seen an untried move");
+        if let Some(longest) =
+            longest.filter(|longest| branching.longest.is_none() && longest.heights.exceed(heights))
+        {
+            self.reader.budget.steps += u64::from(longest.heights.parts - base.parts) / 4;
+            branching.longest = Some(self.stacks.copy(base, longest.heights));
+        }
+        self.stacks.cut_to(heights);
+        (Some(next).filter(|_| !self.reader.budget.is_spent()), point)
     }
 
-    #[inline]
-    pub(super) fn crumb(&self, id: CrumbId) -> &Crumb {
-        &self.scratch.trail[id.0 as usize]
+    /// Builds the shorter matches, and leaves on the stacks what the longest read.
+    fn settle(
+        &mut self,
+        branching: Branching,
+        longest: Accepted,
+        (base, start): (Heights, Position),
+        seeds: &mut Vec<Phrase>,
+    ) {
+        let read = branching.longest.unwrap_or_else(|| self.stacks.copy(base, longest.heights));
+        self.stacks.cut_to(base);
+        for (shorter, read) in branching.extensible {
+            if shorter.end.at.position < longest.end.at.position {
+                self.stacks.append(read);
+                let phrase = self.build(&shorter, base, start);
+                self.offer(phrase, seeds);
+            }
+        }
+        self.stacks.append(read);
     }
 }
 
-impl Read {
-    fn of_phrase(phrase: Phrase) -> (Self, Place) {
-        let end = phrase.end;
-        (Self::Phrase(phrase), end)
+impl Search<'_> {
+    #[inline]
+    pub fn allows(&self, step: &Step) -> bool {
+        self.left.is_none_or(|left| step.takes(left.binding, self.loosest))
+    }
+}
+
+impl Step {
+    /// Whether an operator may take a left operand that binds so, where `loosest` is the limit.
+    #[inline]
+    fn takes(&self, left: Binding, loosest: Binding) -> bool {
+        self.guard.is_none_or(|(level, takes)| level >= loosest && left >= takes)
+    }
+}
+
+impl Heights {
+    fn exceed(self, other: Self) -> bool {
+        self.parts > other.parts || self.choices > other.choices || self.faults > other.faults
+    }
+}
+
+impl Stacks {
+    #[inline]
+    fn heights(&self) -> Heights {
+        Heights {
+            parts: self.parts.len() as u32,
+            choices: self.choices.len() as u32,
+            faults: self.faults.len() as u32,
+        }
+    }
+
+    #[inline]
+    fn push(&mut self, node: Node, faults: Faults) {
+        self.parts.push(node);
+        if faults.0.is_some() {
+            self.faults.push(faults);
+        }
+    }
+
+    #[inline]
+    pub(super) fn cut_to(&mut self, heights: Heights) {
+        if self.parts.len() > heights.parts as usize || self.faults.len() > heights.faults as usize {
+            self.parts.truncate(heights.parts as usize);
+            self.faults.truncate(heights.faults as usize);
+        }
+        self.choices.truncate(heights.choices as usize);
+    }
+
+    fn copy(&self, from: Heights, to: Heights) -> Self {
+        Self {
+            parts: self.parts[from.parts as usize..to.parts as usize].to_vec(),
+            choices: self.choices[from.choices as usize..to.choices as usize].to_vec(),
+            faults: self.faults[from.faults as usize..to.faults as usize].to_vec(),
+            untried: Vec::new(),
+        }
+    }
+
+    fn append(&mut self, mut more: Self) {
+        self.parts.append(&mut more.parts);
+        self.choices.append(&mut more.choices);
+        self.faults.append(&mut more.faults);
     }
 }

@@ -1,0 +1,217 @@
+//! The moves that a token allows from a state.
+//!
+//! In text, a call or a line test counts only if something after it can take the token, so nearly
+//! every state has one way on. The answers are kept until the automaton next changes.
+
+use std::ops::Range;
+
+use extla_automata::{Moment, StateId};
+
+use super::{Input, Recognizer, Token};
+use crate::grammar::{Does, Edge, Step, Terminal};
+use crate::lex::TokenKind;
+use crate::rule::{Category, Test};
+use crate::words::WORDS;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Move {
+    pub to: StateId,
+    pub on: Option<Terminal>,
+    pub step: Step,
+}
+
+pub(crate) struct MoveTable {
+    /// Runs of moves: those that accept, then the others in order of preference.
+    moves: Vec<Move>,
+    slots: Box<[Slot; SLOTS]>,
+    /// When the runs were made.
+    moment: Moment,
+    /// Counts the times that the runs were thrown away, so that the slots need no clearing.
+    edition: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    question: u64,
+    edition: u32,
+    start: u16,
+    end: u16,
+}
+
+const SLOTS: usize = 512;
+/// Past this many moves the table starts afresh, long before a slot's indexes would overflow.
+const MOST_KEPT: usize = 16 * 1024;
+/// How far to look through calls and tests before taking a move on trust.
+const DEEPEST_LOOK: u32 = 12;
+
+/// What the moves from a state depend on: the token's terminal, and whether it starts a line.
+/// A token that stands for several terminals has none.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct TokenKey(u32);
+
+impl TokenKey {
+    pub const NONE: Self = Self(0);
+
+    #[inline]
+    pub fn new(kind: TokenKind, starts_line: bool, lexicon: &crate::lex::Lexicon) -> Self {
+        let terminal = match kind {
+            TokenKind::Name(name) | TokenKind::Custom(Some(name)) if lexicon.is_contextual(name) => {
+                return Self::NONE;
+            }
+            TokenKind::Name(_) => 1,
+            TokenKind::Number => 2,
+            TokenKind::Text => 3,
+            TokenKind::Custom(_) => 4,
+            TokenKind::End => 5,
+            TokenKind::Phrase | TokenKind::Invalid(_) => return Self::NONE,
+            TokenKind::Word(word) => 6 + word.index() as u32,
+        };
+        Self(terminal << 1 | u32::from(starts_line))
+    }
+}
+
+impl Default for MoveTable {
+    fn default() -> Self {
+        Self {
+            moves: Vec::new(),
+            slots: Box::new([Slot::default(); SLOTS]),
+            moment: Moment::default(),
+            edition: 1,
+        }
+    }
+}
+
+impl std::ops::Index<usize> for MoveTable {
+    type Output = Move;
+
+    #[inline]
+    fn index(&self, index: usize) -> &Move {
+        &self.moves[index]
+    }
+}
+
+impl Recognizer<'_> {
+    /// Where the table has the moves from `state`. They stay there only until the next question.
+    #[inline]
+    pub(super) fn moves(&mut self, state: StateId, token: Token) -> Range<usize> {
+        let (table, now) = (&self.reader.move_table, self.reader.grammar.state.store.now());
+        let question = (state.index() as u64) << 32 | u64::from(token.key.0);
+        let slot = table.slots[slot_index(question)];
+        if slot.question == question
+            && slot.edition == table.edition
+            && table.moment == now
+            && self.is_plain()
+        {
+            return slot.start.into()..slot.end.into();
+        }
+        self.find_moves(state, token, question)
+    }
+
+    /// Whether this is text outside quotes, with no watch that must see every attempt.
+    #[inline]
+    fn is_plain(&self) -> bool {
+        self.open_quotes == 0 && self.watch.is_none() && matches!(self.input, Input::Text(_))
+    }
+
+    #[inline(never)]
+    fn find_moves(&mut self, state: StateId, token: Token, question: u64) -> Range<usize> {
+        let (table, now) = (&mut self.reader.move_table, self.reader.grammar.state.store.now());
+        if table.moment != now || table.moves.len() > MOST_KEPT {
+            table.moves.clear();
+            (table.moment, table.edition) = (now, table.edition.wrapping_add(1));
+        }
+        let mut moves = std::mem::take(&mut table.moves);
+        let (start, is_plain) = (moves.len(), self.is_plain());
+        self.each_edge(state, token, |edge| {
+            if !is_plain || self.may_lead_on(edge, token, 0) {
+                moves.push(Move { to: edge.to, on: edge.on, step: edge.label });
+            }
+        });
+        let end = moves.len();
+        if end > start + 1 {
+            moves[start..].sort_by_key(|next| (!matches!(next.step.does, Does::Accept(..)), next.step.rank));
+        }
+        let table = &mut self.reader.move_table;
+        table.moves = moves;
+        if let (Ok(start), Ok(end), true) =
+            (start.try_into(), end.try_into(), is_plain && token.key != TokenKey::NONE)
+        {
+            table.slots[slot_index(question)] = Slot { question, edition: table.edition, start, end };
+        }
+        start..end
+    }
+
+    fn may_lead_on(&self, edge: &Edge, token: Token, depth: u32) -> bool {
+        let onward = match edge.label.does {
+            Does::Test(Test::Called) => return true,
+            Does::Test(test) if !passes(test, token) => return false,
+            Does::Test(_) => edge.to,
+            Does::Call(class, _) => self.reader.grammar.class(class).start,
+            _ => return true,
+        };
+        let mut found = depth == DEEPEST_LOOK;
+        self.each_edge(onward, token, |edge| found = found || self.may_lead_on(edge, token, depth + 1));
+        found
+    }
+
+    #[inline]
+    fn each_edge(&self, from: StateId, token: Token, mut visit: impl FnMut(&Edge)) {
+        let (first, second) = match token.kind {
+            TokenKind::Word(word) => (Some(Terminal::Word(word)), None),
+            TokenKind::Name(name) => (Some(Terminal::Name), Some(name)),
+            TokenKind::Number => (Some(Terminal::Number), None),
+            TokenKind::Text => (Some(Terminal::Text), None),
+            TokenKind::Custom(name) => (Some(Terminal::Custom), name),
+            TokenKind::Phrase | TokenKind::End | TokenKind::Invalid(_) => (None, None),
+        };
+        let spelling = second.filter(|_| token.key == TokenKey::NONE).map(Terminal::Word);
+        let (own, stand_ins) = ([first, spelling], self.stand_ins(token));
+        let store = &self.reader.grammar.state.store;
+        let mut query = |on| store.each_at(self.moment, from, on, &mut visit);
+        for terminal in own.into_iter().flatten() {
+            query(Some(terminal));
+        }
+        for &terminal in stand_ins {
+            query(Some(terminal));
+        }
+        query(None);
+    }
+
+    /// The terminals that a splice, a part or a template's token may stand for.
+    #[inline]
+    fn stand_ins(&self, token: Token) -> &'static [Terminal] {
+        match self.input.run_token(token).map(|token| token.category) {
+            _ if self.is_splice(token) => {
+                &[Terminal::Name, Terminal::Number, Terminal::Text, Terminal::Custom]
+            }
+            Some(Some(Category::Name)) => &[Terminal::Name],
+            Some(Some(Category::Number)) => &[Terminal::Number],
+            Some(Some(Category::Text)) => &[Terminal::Text],
+            Some(Some(Category::Token(_))) => &[Terminal::Text, Terminal::Custom],
+            // The lexicon of a template's definition is gone, so its tokens are tried by spelling.
+            Some(None) if !self.reader.grammar.token_classes().is_empty() => &[Terminal::Custom],
+            _ => &[],
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_splice(&self, token: Token) -> bool {
+        self.open_quotes > 0 && token.kind == TokenKind::Word(WORDS.dollar)
+    }
+}
+
+/// Whether the next token passes a test. [`Test::Called`] is about what came before it.
+pub(super) fn passes(test: Test, next: Token) -> bool {
+    match test {
+        Test::NewLine => next.starts_line || next.kind == TokenKind::End,
+        Test::SameLine => !next.starts_line,
+        Test::Closing => [WORDS.semicolon, WORDS.end].map(TokenKind::Word).contains(&next.kind),
+        Test::Called => false,
+    }
+}
+
+#[inline]
+fn slot_index(question: u64) -> usize {
+    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+    (question.wrapping_mul(GOLDEN_RATIO) >> (u64::BITS - SLOTS.ilog2())) as usize
+}
