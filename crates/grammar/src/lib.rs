@@ -28,6 +28,7 @@ pub mod draw;
 mod lalr;
 mod machine;
 mod model;
+pub mod native;
 mod parse;
 mod read;
 mod sets;

@@ -45,6 +45,10 @@ pub struct Alternative {
     pub expr: Expr,
     pub span: Span,
     pub precedence: Option<Precedence>,
+    /// Of the `DEFINE` that it comes from.
+    pub name: Option<String>,
+    /// It belongs to EXTLA's core or prelude, and is not the user's to repair.
+    pub is_built_in: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -99,6 +103,8 @@ pub enum TerminalKind {
     Regex(String),
     /// A description in words, such as ISO's `? any letter ?`.
     Prose(String),
+    /// A test of EXTLA's that reads no text, such as `sameline`. It stands only in a `Peek`.
+    Condition(String),
 }
 
 /// How tightly an operator binds: the higher the level, the tighter.
@@ -214,6 +220,12 @@ impl Grammar {
             }
         }
         found
+    }
+}
+
+impl Alternative {
+    pub(crate) fn new(expr: Expr, span: Span) -> Self {
+        Self { expr, span, precedence: None, name: None, is_built_in: false }
     }
 }
 

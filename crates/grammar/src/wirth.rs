@@ -1,7 +1,9 @@
 //! Writes grammars, and pieces of them, in Wirth notation.
 
 use crate::characters::is_word_character;
-use crate::model::{Associativity, Expr, Grammar, Precedence, Role, Rule, Symbol, TerminalId, TerminalKind};
+use crate::model::{
+    Alternative, Associativity, Expr, Grammar, Precedence, Role, Rule, Symbol, TerminalId, TerminalKind,
+};
 
 const LINE_WIDTH: usize = 100;
 
@@ -16,13 +18,10 @@ enum Room {
 impl Grammar {
     /// One rule: on a line if it fits, else with an alternative to a line.
     pub(crate) fn rule_text(&self, rule: &Rule) -> String {
-        let mut alternatives = Vec::new();
-        for alternative in &rule.alternatives {
-            let text = self.text_within(&alternative.expr, Room::Sequence);
-            alternatives.push(
-                text + &alternative.precedence.map(|rank| self.precedence_remark(rank)).unwrap_or_default(),
-            );
-        }
+        let written = |alternative: &Alternative| {
+            self.text_within(&alternative.expr, Room::Sequence) + &remark_on(alternative)
+        };
+        let alternatives: Vec<_> = rule.alternatives.iter().map(written).collect();
         let name = name_text(&rule.name);
         let remark = match rule.role {
             Role::Phrase => "",
@@ -39,16 +38,6 @@ impl Grammar {
         }
         let indent = " ".repeat(name.chars().count());
         format!("{name} = {} .{remark}", alternatives.join(&format!("\n{indent} | ")))
-    }
-
-    fn precedence_remark(&self, Precedence { level, associativity }: Precedence) -> String {
-        let grouping = match associativity {
-            Associativity::Left => " left",
-            Associativity::Right => " right",
-            Associativity::None => " none",
-            Associativity::Unstated => "",
-        };
-        format!(" (* precedence {level}{grouping} *)")
     }
 
     pub(crate) fn text(&self, expr: &Expr) -> String {
@@ -99,7 +88,7 @@ impl Grammar {
         match &self.terminal(id).kind {
             TerminalKind::End => "$end".to_owned(),
             TerminalKind::Literal(text) => quote(text),
-            TerminalKind::Class(name) => name_text(name),
+            TerminalKind::Class(name) | TerminalKind::Condition(name) => name_text(name),
             TerminalKind::Characters(set) => match set.ranges().collect::<Vec<_>>()[..] {
                 [(low, high)] => format!("{}..{}", quote(&low.to_string()), quote(&high.to_string())),
                 _ => set.to_string(),
@@ -108,6 +97,21 @@ impl Grammar {
             TerminalKind::Prose(words) => format!("? {words} ?"),
         }
     }
+}
+
+/// A comment with what the notation cannot say of an alternative.
+fn remark_on(alternative: &Alternative) -> String {
+    let rank = alternative.precedence.map(|Precedence { level, associativity }| {
+        let grouping = match associativity {
+            Associativity::Left => " left",
+            Associativity::Right => " right",
+            Associativity::None => " none",
+            Associativity::Unstated => "",
+        };
+        format!("precedence {level}{grouping}")
+    });
+    let facts: Vec<_> = alternative.name.iter().cloned().chain(rank).collect();
+    if facts.is_empty() { String::new() } else { format!(" (* {} *)", facts.join(", ")) }
 }
 
 /// Wirth's names have hyphens where other notations have spaces.

@@ -7,7 +7,7 @@ use extla_grammar::{CheckOptions, Conflict, Findings, Progress, TableSizes, Verd
 use serde_json::{Value, json};
 
 use super::Format;
-use super::source::{GrammarArgs, Loaded};
+use super::source::{GrammarArgs, Loaded, Origin};
 use crate::outcome::{Outcome, Status};
 use crate::report::json::Entry;
 use crate::{console, report};
@@ -47,6 +47,14 @@ pub fn run(args: &Args) -> Outcome {
         Format::Text => console::print(text(&findings, lalr))?,
         Format::Json => console::print(format_args!("{:#}\n", json(&loaded, &findings, lalr)))?,
     }
+    if args.format == Format::Text
+        && matches!(loaded.origin, Origin::Extla(_))
+        && !findings.conflicts.is_empty()
+    {
+        console::print(
+            "EXTLA's recognizer settles a conflict by trying each way and taking the longest match.\n",
+        )?;
+    }
     Ok(Status::from_success(findings.conflicts.is_empty() && !is_empty))
 }
 
@@ -84,7 +92,14 @@ fn text(findings: &Findings, lalr: Option<usize>) -> String {
             text += &format!("; {settled} settled by {means}");
         }
     }
+    if findings.built_in > 0 {
+        text += &format!(
+            "; {} among the core's and the prelude's rules, settled by the longest match",
+            findings.built_in
+        );
+    }
     text += match (findings.conflicts.is_empty(), lalr) {
+        (true, _) if findings.built_in > 0 => "\n",
         (true, _) if findings.settled_by_precedence > 0 => {
             "\nWith its declared precedence, the grammar is unambiguous.\n"
         }
@@ -122,7 +137,7 @@ fn json(loaded: &Loaded, findings: &Findings, lalr: Option<usize>) -> Value {
     });
     json!({
         "version": 1,
-        "dialect": loaded.dialect.name(),
+        "dialect": loaded.dialect().0,
         "start": loaded.grammar.start().name,
         "method": if lalr.is_some() { "lalr" } else { "ll" },
         "lookahead": lalr.unwrap_or(1),
@@ -130,6 +145,7 @@ fn json(loaded: &Loaded, findings: &Findings, lalr: Option<usize>) -> Value {
         "conflicts": findings.conflicts.iter().map(conflict_json).collect::<Value>(),
         "settled_by_precedence": findings.settled_by_precedence,
         "settled_by_lookahead": findings.settled_by_lookahead,
+        "built_in_conflicts": findings.built_in,
         "unreachable": findings.unreachable,
         "unproductive": findings.unproductive,
         "diagnostics": loaded.warnings.iter().chain(&findings.warnings).map(Entry::new).collect::<Vec<_>>(),

@@ -1,6 +1,7 @@
 //! `extla grammar`: see a grammar, try it on text, and learn why it is ambiguous.
 
 mod check;
+mod native;
 mod parse;
 mod source;
 

@@ -8,7 +8,7 @@ use extla_source::SourceFile;
 use serde_json::json;
 
 use super::Format;
-use super::source::GrammarArgs;
+use super::source::{GrammarArgs, Origin};
 use crate::outcome::{Failure, Outcome, Status};
 use crate::{console, report};
 
@@ -53,7 +53,11 @@ fn comment(marks: &str) -> Result<Comment, &'static str> {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let loaded = args.grammar.load()?;
+    let spare = args.grammar.spare_path();
+    if spare.is_some() && (args.input.is_some() || args.text.is_some()) {
+        return Err(Failure::wrong_call("`--lang` names the grammar, so give only the text to parse"));
+    }
+    let loaded = args.grammar.load_beside_input()?;
     loaded.announce();
     let options = ParseOptions {
         classes: args.grammar.classes(),
@@ -63,12 +67,18 @@ pub fn run(args: &Args) -> Outcome {
         soft_keywords: args.soft_keywords,
         characters: args.characters,
     };
-    let parser = Parser::new(&loaded.grammar, &options).map_err(Failure::WrongCall)?;
-    let input = match &args.text {
-        Some(text) => SourceFile::new("<text>", text),
-        None => console::read_source(args.input.as_deref().unwrap_or(Path::new("-")))?,
+    let input = || match &args.text {
+        Some(text) => Ok(SourceFile::new("<text>", text)),
+        None => console::read_source(spare.or(args.input.as_deref()).unwrap_or(Path::new("-"))),
     };
-    let parsed = parser.parse(&input)?;
+    let parsed = match loaded.origin {
+        Origin::Extla(mut recognizer)
+            if !args.grammar.alters_grammar() && options == ParseOptions::default() =>
+        {
+            recognizer.parse(&input()?)?
+        }
+        _ => Parser::new(&loaded.grammar, &options).map_err(Failure::WrongCall)?.parse(&input()?)?,
+    };
     report::emit_all(&parsed.warnings);
     match args.format {
         _ if args.quiet => {}

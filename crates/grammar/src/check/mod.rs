@@ -41,6 +41,8 @@ pub struct Findings {
     pub conflicts: Vec<Conflict>,
     pub settled_by_precedence: usize,
     pub settled_by_lookahead: usize,
+    /// How many conflicts are not listed, because they are among EXTLA's own rules.
+    pub built_in: usize,
     pub table_sizes: Option<TableSizes>,
 }
 

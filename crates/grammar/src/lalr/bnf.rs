@@ -40,6 +40,7 @@ pub(super) struct Production {
     pub precedence: Option<Precedence>,
     /// False if an exception or a lookahead was dropped, so that it matches more than was written.
     pub is_exact: bool,
+    pub is_built_in: bool,
 }
 
 #[derive(Default)]
@@ -70,6 +71,7 @@ impl Bnf {
             span: grammar.start().span.clone(),
             precedence: None,
             is_exact: true,
+            is_built_in: true,
         });
         let mut pieces = FxHashMap::default();
         for rule in grammar.rule_ids() {
@@ -232,7 +234,9 @@ impl Lowering<'_> {
 
     fn add(&mut self, head: NonterminalId, bodies: Vec<Vec<Word>>, precedence: Option<Precedence>) {
         let (rule, span, is_exact) = (self.rule, &self.alternative.span, is_exact(&self.alternative.expr));
-        let production = |body| Production { head, body, rule, span: span.clone(), precedence, is_exact };
+        let is_built_in = self.alternative.is_built_in;
+        let production =
+            |body| Production { head, body, rule, span: span.clone(), precedence, is_exact, is_built_in };
         self.bnf.productions.extend(bodies.into_iter().map(production));
     }
 }

@@ -1,6 +1,7 @@
 //! Puts a conflict into words: its rules, an example, a verdict and the usual repair.
 
 use extla_source::Diagnostic;
+use rustc_hash::FxHashSet;
 
 use super::Cell;
 use super::automaton::{Action, Automaton, Item};
@@ -15,7 +16,7 @@ use crate::model::{Grammar, TerminalId};
 /// How many tokens past those allowed are tried, to see whether they would help.
 const PROBE: usize = 3;
 /// The fewest and the most pairs of stacks that the search for one example may look at.
-const SEARCH_LIMITS: (usize, usize) = (2_000, 100_000);
+const SEARCH_LIMITS: (usize, usize) = (2_000, 60_000);
 /// One pair costs about this many steps of deepening.
 const PAIR_COST: u64 = 30;
 
@@ -27,6 +28,8 @@ pub(super) struct Explainer<'a> {
     prober: Deepener<'a>,
     depth: usize,
     budget: u64,
+    /// Reductions for which a full search found no two trees. On other tokens it is seldom luckier.
+    fruitless: FxHashSet<Action>,
 }
 
 impl<'a> Explainer<'a> {
@@ -43,6 +46,7 @@ impl<'a> Explainer<'a> {
             automaton,
             searcher: Searcher::new(bnf, automaton),
             prober: Deepener::new(bnf, automaton, 0),
+            fruitless: FxHashSet::default(),
             depth,
             budget,
         }
@@ -53,7 +57,7 @@ impl<'a> Explainer<'a> {
         let share = self.budget / remaining as u64;
         self.budget -= share;
         let (enough, tried) = self.probe(cell, clash, share / 2);
-        let limit = if enough.is_some() {
+        let limit = if enough.is_some() || self.fruitless.contains(&clash.actions[0]) {
             SEARCH_LIMITS.0
         } else {
             ((share / PAIR_COST) as usize).clamp(SEARCH_LIMITS.0, SEARCH_LIMITS.1)
@@ -81,6 +85,7 @@ impl<'a> Explainer<'a> {
             .zip(readings)
             .filter_map(|(&item, steps)| Some(self.example(item, &steps?)))
             .collect();
+        self.fruitless.extend((verdict == Verdict::Undecided).then_some(clash.actions[0]));
         let repair = self.repair(items, verdict);
         let mut conflict = Conflict {
             kind: if clash.actions[1] == Action::Shift {

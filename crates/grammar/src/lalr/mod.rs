@@ -12,6 +12,7 @@ mod witness;
 
 use extla_source::Diagnostic;
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
 
 use self::automaton::{Action, Automaton, StateId};
 use self::bnf::Bnf;
@@ -44,7 +45,8 @@ pub(crate) fn analyse(
     let mut automaton = Automaton::new(&bnf)?;
     lookahead::compute(&bnf, &mut automaton);
     let settled_by_precedence = lookahead::apply_precedence(grammar, &bnf, &mut automaton);
-    let cells = upstream_first(&automaton, crowded_cells(&automaton));
+    let mut cells = upstream_first(&automaton, crowded_cells(&automaton));
+    let built_in = drop_built_in(&bnf, &automaton, &mut cells);
 
     let mut deepener = Deepener::new(&bnf, &automaton, options.budget);
     let mut deepened = Vec::new();
@@ -73,6 +75,7 @@ pub(crate) fn analyse(
         conflicts,
         settled_by_precedence,
         settled_by_lookahead,
+        built_in,
         table_sizes,
         ..Findings::default()
     })
@@ -91,6 +94,22 @@ fn crowded_cells(automaton: &Automaton) -> Vec<Cell> {
         cells.extend(crate::sets::members(&crowded).map(cell));
     }
     cells
+}
+
+/// Takes out, and counts, the conflicts that EXTLA's own rules have whatever the user adds. Where one
+/// of them may end before any command, it may of course end before a new one.
+fn drop_built_in(bnf: &Bnf, automaton: &Automaton, cells: &mut Vec<Cell>) -> usize {
+    let is_built_in = |cell: &Cell, action: &Action| match *action {
+        Action::Reduce(production) => bnf.production(production).is_built_in,
+        Action::Shift => automaton
+            .shifted_items(cell.state, cell.token)
+            .iter()
+            .any(|item| bnf.production(item.production).is_built_in),
+    };
+    let inherited = cells.iter().filter(|cell| cell.actions.iter().all(|action| is_built_in(cell, action)));
+    let inherited: FxHashSet<_> = inherited.map(|cell| (cell.state, cell.actions.clone())).collect();
+    let dropped = cells.extract_if(.., |cell| inherited.contains(&(cell.state, cell.actions.clone())));
+    dropped.map(|cell| deepen::rivalries(&cell.actions).len()).sum()
 }
 
 /// A repair often removes the conflicts that come after it, so a state goes before those it leads to.

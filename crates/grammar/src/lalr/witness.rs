@@ -18,6 +18,9 @@ use super::derivation::{Interest, Sentences, Step};
 use crate::model::TerminalId;
 use crate::sets::TerminalSet;
 
+/// Writing out two trees that turn out to break a precedence costs about as much as so many pairs.
+const UNSOUND_COST: usize = 50;
+
 pub(super) enum Witness {
     /// Two readings of one sentence.
     TwoTrees([Vec<Step>; 2]),
@@ -93,9 +96,9 @@ impl<'a> Searcher<'a> {
         };
         let mut frontier = Frontier::default();
         self.offer(&mut frontier, start, 0, None);
-        let mut same_prefix = None;
+        let (mut same_prefix, mut unsound) = (None, 0);
         while let Some(Reverse((_, index))) = frontier.queue.pop() {
-            if frontier.entries.len() > limit {
+            if frontier.entries.len() + unsound * UNSOUND_COST > limit {
                 return same_prefix.map_or(Witness::OutOfBudget, Witness::SamePrefix);
             }
             let pair = &frontier.entries[index].0;
@@ -113,6 +116,7 @@ impl<'a> Searcher<'a> {
                 if readings.iter().all(|steps| self.sentences.is_sound(steps)) {
                     return Witness::TwoTrees(readings);
                 }
+                unsound += 1;
             }
             self.expand(&mut frontier, index);
         }

@@ -30,7 +30,7 @@ use crate::model::Grammar;
 use crate::wirth::listed;
 
 /// How text is cut into tokens, where the grammar does not say.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct ParseOptions {
     /// Names of token classes or rules, each with a regular expression that takes its place.
     pub classes: Vec<(String, String)>,
@@ -44,7 +44,7 @@ pub struct ParseOptions {
     pub characters: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Comment {
     pub open: String,
     /// With none, the comment runs to the end of its line.

@@ -1,6 +1,6 @@
 //! The ways in which a token is matched, and the bytes that it can start with.
 
-use extla_source::Diagnostic;
+use extla_source::{Diagnostic, Symbol};
 use regex_automata::meta::Regex;
 use regex_automata::util::syntax;
 use regex_automata::{Anchored, Input, MatchKind};
@@ -15,7 +15,7 @@ index_type!(pub(super) TokenId);
 pub(super) struct Token {
     pub matcher: Matcher,
     /// What a tree calls it. Text that stands for itself needs no name.
-    pub name: Option<String>,
+    pub name: Option<Symbol>,
     /// What a message calls it.
     pub description: String,
     /// Says what it was taken to match, if the grammar does not.

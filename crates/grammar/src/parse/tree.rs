@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use extla_source::SourceFile;
+use extla_source::{SourceFile, Symbol};
 
 use super::chart::{Cause, Chart, Item, ItemId, LeafId};
 use super::earley::Exhausted;
@@ -17,13 +17,13 @@ use crate::wirth::quote;
 #[derive(Debug)]
 pub struct Tree {
     input: Arc<SourceFile>,
-    names: Vec<Option<String>>,
+
     entries: Vec<Entry>,
 }
 
 #[derive(Debug)]
 struct Entry {
-    name: u32,
+    name: Option<Symbol>,
     depth: u32,
     range: Range<u32>,
     is_token: bool,
@@ -40,6 +40,27 @@ pub struct Node<'a> {
 }
 
 impl Tree {
+    pub(crate) fn new(input: &Arc<SourceFile>) -> Self {
+        Self { input: input.clone(), entries: Vec::new() }
+    }
+
+    pub(crate) fn push_phrase(&mut self, name: &str, range: Range<usize>, depth: usize) {
+        self.push(Some(Symbol::new(name)), range, depth, false);
+    }
+
+    pub(crate) fn push_token(&mut self, name: Option<&str>, range: Range<usize>, depth: usize) {
+        self.push(name.map(Symbol::new), range, depth, true);
+    }
+
+    fn push(&mut self, name: Option<Symbol>, range: Range<usize>, depth: usize, is_token: bool) {
+        self.entries.push(Entry {
+            name,
+            depth: depth as u32,
+            range: range.start as u32..range.end as u32,
+            is_token,
+        });
+    }
+
     pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
         (0..self.entries.len()).map(|index| self.node(index))
     }
@@ -48,7 +69,7 @@ impl Tree {
         let entry = &self.entries[index];
         let range = entry.range.start as usize..entry.range.end as usize;
         let text = entry.is_token.then(|| &self.input.text()[range.clone()]);
-        Node { name: self.names[entry.name as usize].as_deref(), text, depth: entry.depth as usize, range }
+        Node { name: entry.name.map(Symbol::as_str), text, depth: entry.depth as usize, range }
     }
 
     /// Gives each phrase the range from its first token to its last.
@@ -103,9 +124,7 @@ pub(super) fn build(
 ) -> Result<(Tree, Option<usize>), Exhausted> {
     // Empty phrases are shared in the chart, so their trees can be exponentially larger than it is.
     let most_nodes = 1_000_000 + 20 * chart.items.len();
-    let rules = network.rule_names.iter().cloned().map(Some);
-    let names = rules.chain(network.tokens.iter().map(|token| token.name.clone())).collect();
-    let mut tree = Tree { input: input.clone(), names, entries: Vec::new() };
+    let mut tree = Tree::new(input);
     let mut ambiguous = None;
     let mut pending = Vec::from_iter(chart.accepted.map(|root| (Child::Phrase(root), 0)));
     while let Some((child, depth)) = pending.pop() {
@@ -116,7 +135,7 @@ pub(super) fn build(
             Child::Phrase(id) => id,
             Child::Token(leaf) => {
                 let leaf = &chart.leaves[leaf.index()];
-                let name = (network.rule_names.len() + leaf.token.index()) as u32;
+                let name = network.tokens[leaf.token.index()].name;
                 tree.entries.push(Entry { name, depth, range: leaf.start..leaf.end, is_token: true });
                 continue;
             }
@@ -125,7 +144,7 @@ pub(super) fn build(
         if let Some(rule) = rule {
             let start = chart.position(chart.item(id).origin) as u32;
             tree.entries.push(Entry {
-                name: rule.index() as u32,
+                name: Some(network.rule_names[rule.index()]),
                 depth,
                 range: start..start,
                 is_token: false,

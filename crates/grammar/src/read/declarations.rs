@@ -148,9 +148,5 @@ fn ignore(argument: &Lexeme, builder: &mut Builder) {
     };
     let expr = Expr::terminal(builder.terminal(kind, &argument.span));
     let rule = builder.declare("ignored", &argument.span, role);
-    builder.rules[rule.index()].alternatives.push(Alternative {
-        expr,
-        span: argument.span.clone(),
-        precedence: None,
-    });
+    builder.rules[rule.index()].alternatives.push(Alternative::new(expr, argument.span.clone()));
 }

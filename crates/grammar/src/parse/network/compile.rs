@@ -281,6 +281,7 @@ impl Compiler<'_> {
         name: Option<String>,
         description: String,
     ) -> TokenId {
+        let name = name.as_deref().map(extla_source::Symbol::new);
         self.network.tokens.push(Token { matcher, name, description, guess: None, opening });
         TokenId::new(self.network.tokens.len() - 1)
     }

@@ -3,7 +3,7 @@
 mod compile;
 mod vocabulary;
 
-use extla_source::Diagnostic;
+use extla_source::{Diagnostic, Symbol};
 
 use super::operators::Bound;
 use super::token::{Matcher, Opening, Token, TokenId};
@@ -16,7 +16,7 @@ index_type!(pub(super) GuardId);
 
 #[derive(Default)]
 pub(super) struct Network {
-    pub rule_names: Vec<String>,
+    pub rule_names: Vec<Symbol>,
     /// The first is the start rule's.
     pub machines: Vec<Machine>,
     pub states: Vec<State>,
@@ -78,7 +78,7 @@ impl Network {
     pub fn new(grammar: &Grammar, options: &ParseOptions) -> Result<Self, Diagnostic> {
         let vocabulary = vocabulary::Vocabulary::new(grammar, options)?;
         let mut network = compile::compile(&vocabulary)?;
-        network.rule_names = grammar.rules.iter().map(|rule| rule.name.clone()).collect();
+        network.rule_names = grammar.rules.iter().map(|rule| Symbol::new(&rule.name)).collect();
         network.comments =
             options.comments.iter().filter(|comment| !comment.open.is_empty()).cloned().collect();
         let ranks = || {

@@ -76,6 +76,10 @@ fn guess(terminal: &Terminal) -> Class {
         TerminalKind::Regex(pattern) => {
             return Class { meanings: vec![classes::from_regex(pattern)], is_guessed: false };
         }
+        // Only EXTLA's recognizer can make the test, so here it always passes.
+        TerminalKind::Condition(_) => {
+            return Class { meanings: vec![Meaning::Pattern(String::new())], is_guessed: false };
+        }
         _ => return Class::default(),
     };
     Class { meanings, is_guessed: true }
@@ -86,8 +90,7 @@ fn terminal_for(grammar: &mut Grammar, name: &str, pattern: &str) -> Result<Term
     if let Some(id) = grammar.find(name) {
         let (terminal, rule) = (TerminalId::new(grammar.terminals.len()), &mut grammar.rules[id.index()]);
         let span = rule.span.clone();
-        rule.alternatives =
-            vec![Alternative { expr: Expr::terminal(terminal), span: span.clone(), precedence: None }];
+        rule.alternatives = vec![Alternative::new(Expr::terminal(terminal), span.clone())];
         if CharacterSet::from_regex(pattern).is_none() && rule.role == Role::Phrase {
             rule.role = Role::Token;
         }

@@ -96,7 +96,7 @@ impl<'a> BodyReader<'a> {
                 read => Span { end: self.previous().span.end, ..read[0].span.clone() },
             };
             let precedence = self.precedence_of(&expr, alternatives.len());
-            alternatives.push(Alternative { expr, span, precedence });
+            alternatives.push(Alternative { precedence, ..Alternative::new(expr, span) });
             if !self.eat_bar() {
                 break;
             }
