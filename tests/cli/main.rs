@@ -4,6 +4,7 @@ mod automaton;
 mod builtins;
 mod cases;
 mod commands;
+mod grammar;
 mod manual;
 mod odd_files;
 mod repl;
