@@ -7,6 +7,7 @@ mod commands;
 mod grammar;
 mod manual;
 mod odd_files;
+mod primitives;
 mod repl;
 mod snapshots;
 mod support;

@@ -1,11 +1,14 @@
-//! `extla automaton`: runs and draws adaptive automata.
+//! `extla automaton`, which runs and draws adaptive automata, and `extla run --engine automaton`.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use extla::tools::Program;
+use extla_runtime::{Cause, Limits, Runtime};
 use extla_source::{LineColumn, SourceFile};
-use extla_study::{Automaton, Options, Verdict};
+use extla_study::{Automaton, Options, Primitives, Verdict};
 
+use crate::machine::{Machine, StandardInput};
 use crate::outcome::{Failure, Outcome, Status};
 use crate::{console, report};
 
@@ -68,6 +71,19 @@ pub fn run(args: &Args) -> Outcome {
             console::print(automaton.to_dot())?;
             Ok(Status::SUCCESS)
         }
+    }
+}
+
+/// Runs a program as Castro's primitives.
+pub fn run_program(program: &Program, limits: Limits) -> Outcome {
+    let primitives = Primitives::compile(&program.module)?;
+    let mut runtime = Runtime::new(Box::new(Machine::new(Vec::new(), StandardInput::default())), limits);
+    let result = primitives.run(&mut runtime);
+    match result.and(runtime.console.flush()) {
+        Ok(()) => Ok(Status::SUCCESS),
+        // MINLA has no `exit`, so this means that nobody reads the output any more.
+        Err(error) if matches!(error.cause(), Cause::Exit(_)) => Ok(Status::SUCCESS),
+        Err(error) => Err(error.into_diagnostic(&runtime.heap).into()),
     }
 }
 

@@ -29,6 +29,9 @@ pub struct Args {
     /// The instructions of the virtual machine [default]
     #[arg(long, group = "stage")]
     bytecode: bool,
+    /// The adaptive primitives that `run --engine automaton` executes
+    #[arg(long, group = "stage")]
+    primitives: bool,
     #[command(flatten)]
     syntax: SyntaxFlags,
 }
@@ -47,6 +50,8 @@ pub fn run(args: &Args) -> Outcome {
     report::emit_all(&program.warnings);
     if args.tree {
         console::print(tree(&program.module.body))?;
+    } else if args.primitives {
+        console::print(extla_study::Primitives::compile(&program.module)?)?;
     } else {
         console::print_lines(&extla_vm::disassemble(&mut Runtime::default(), &program.unit))?;
     }

@@ -45,6 +45,8 @@ pub enum Engine {
     Vm,
     /// The tree-walker: slow and simple, with the same results
     Tree,
+    /// Adaptive actions on an automaton: for study, and only for what expands to MINLA
+    Automaton,
 }
 
 impl SyntaxFlags {
@@ -73,18 +75,22 @@ impl SyntaxFlags {
 }
 
 impl EngineFlags {
-    pub fn configure(&self, builder: Builder) -> Builder {
+    pub fn limits(&self) -> Limits {
         let usual = Limits::default();
-        let limits = Limits {
+        Limits {
             steps: self.max_steps,
             memory: self.max_memory.unwrap_or(usual.memory),
             call_depth: self.max_depth.unwrap_or(usual.call_depth),
-        };
+        }
+    }
+
+    pub fn configure(&self, builder: Builder) -> Builder {
         let engine = match self.engine {
-            Engine::Vm => extla::Engine::Vm,
+            // The automaton takes over once the program has been read.
+            Engine::Vm | Engine::Automaton => extla::Engine::Vm,
             Engine::Tree => extla::Engine::Tree,
         };
-        builder.engine(engine).limits(limits).stress_collector(self.stress_collector)
+        builder.engine(engine).limits(self.limits()).stress_collector(self.stress_collector)
     }
 
     /// The same flags for another process.

@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::mem::ManuallyDrop;
 use std::path::Path;
 
-use crate::flags::{EngineFlags, SyntaxFlags, TraceFlag};
+use crate::flags::{Engine, EngineFlags, SyntaxFlags, TraceFlag};
 use crate::machine::{Machine, StandardInput};
 use crate::outcome::{Outcome, Status};
-use crate::{console, report};
+use crate::{automaton, console, report};
 
 pub const EXAMPLES: &str = "\
 Flags go before the file; whatever follows it is the script's own.
@@ -45,6 +45,9 @@ pub fn run(args: &Args) -> Outcome {
     let mut session = ManuallyDrop::new(args.trace.configure(args.engine.configure(builder)).build());
     let program = ManuallyDrop::new(session.load(&file, args.syntax.language())?);
     report::emit_all(&program.warnings);
+    if args.engine.engine == Engine::Automaton {
+        return automaton::run_program(&program, args.engine.limits());
+    }
 
     let result = session.run_program(&program);
     report::emit_all(&session.take_warnings());

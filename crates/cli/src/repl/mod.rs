@@ -16,7 +16,7 @@ use extla_syntax::codes::UNEXPECTED_END;
 
 use self::commands::Command;
 use self::terminal::{Keyboard, Terminal};
-use crate::flags::{EngineFlags, SyntaxFlags, TraceFlag};
+use crate::flags::{Engine, EngineFlags, SyntaxFlags, TraceFlag};
 use crate::machine::{Lines, Machine, StandardInput};
 use crate::outcome::{Failure, Outcome, Status};
 use crate::{console, report};
@@ -39,6 +39,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
+    if args.engine.engine == Engine::Automaton {
+        return Err(Failure::wrong_call("the automaton engine runs only whole programs: give it a file"));
+    }
     let interrupt = Interrupt::default();
     if !io::stdin().is_terminal() {
         let input = StandardInput::default();

@@ -3,18 +3,22 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+use extla_resolve::Resolver;
 use extla_resolve::ir::{
     Expr, ExprId, FunctionId, Jump, LabelId, Literal, Operator, Place, Statement, Stmt, Unit, VariableId,
 };
 use extla_source::{Diagnostic, Origin, Symbol, deep};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Construct, LARGEST_NUMBER, Name, Primitive, not_unary};
+use super::{Construct, LARGEST_NUMBER, Name, Primitive, inert, not_unary};
 use crate::codes;
 
-pub(super) fn primitives(unit: &Unit) -> Result<Vec<(Primitive, Origin)>, Diagnostic> {
+pub(super) fn primitives(unit: &Unit, resolver: &Resolver) -> Result<Vec<(Primitive, Origin)>, Diagnostic> {
     let mut compiler = Compiler {
         unit,
+        resolver,
+        functions: FxHashSet::default(),
+        is_unreachable: false,
         steps: Vec::new(),
         variables: FxHashMap::default(),
         namesakes: FxHashMap::default(),
@@ -28,6 +32,11 @@ pub(super) fn primitives(unit: &Unit) -> Result<Vec<(Primitive, Origin)>, Diagno
 
 struct Compiler<'a> {
     unit: &'a Unit,
+    resolver: &'a Resolver,
+    /// The globals that hold the functions of imported modules.
+    functions: FxHashSet<u32>,
+    /// Whether the code from here to the next label is under a condition that never holds.
+    is_unreachable: bool,
     steps: Vec<(Primitive, Origin)>,
     variables: FxHashMap<Variable, Name>,
     /// How many variables and labels have each name so far. MINLA has one scope, and blocks and
@@ -47,7 +56,9 @@ enum Variable {
 impl Compiler<'_> {
     fn statement(&mut self, Statement { origin, kind }: &Statement) -> Result<(), Diagnostic> {
         self.temporaries = 0;
+        self.is_unreachable &= !matches!(kind, Stmt::Label(_));
         match kind {
+            _ if self.is_unreachable => {}
             Stmt::Assign(place, value) => self.assign(place, *value, origin)?,
             Stmt::Declare(variable, Some(value)) => {
                 self.assign(&Place::Variable(*variable), *value, origin)?
@@ -73,6 +84,14 @@ impl Compiler<'_> {
                 }
                 _ => return Err(not_minla("a jump past a `VAR`", origin)),
             },
+            Stmt::GotoUnless(test, label)
+                if let Some(operand) = inert::non_integer_test(self.unit, *test) =>
+            {
+                self.number(operand)?;
+                let target = self.label(*label);
+                self.emit(Primitive::Jump(target), origin);
+                self.is_unreachable = true;
+            }
             Stmt::GotoUnless(condition, label) => {
                 let (test, yes, no) = (self.truth(*condition)?, self.new_label(), self.label(*label));
                 self.emit(Primitive::Jcond(test, yes, no), origin);
@@ -82,7 +101,11 @@ impl Compiler<'_> {
             Stmt::SetIndex { .. } | Stmt::SetField { .. } => {
                 return Err(not_minla("a list or a map", origin));
             }
-            Stmt::Evaluate(call) => return Err(self.refusal(*call)),
+            Stmt::Evaluate(call) => {
+                if !inert::is_idle_import(&self.unit[*call].kind, self.resolver, &mut self.functions) {
+                    return Err(self.refusal(*call));
+                }
+            }
             Stmt::Return(_) => return Err(not_minla("`RETURN`", origin)),
             Stmt::Try { .. } => return Err(not_minla("`TRY`", origin)),
             Stmt::Throw(_) => return Err(not_minla("`THROW`", origin)),
@@ -107,6 +130,11 @@ impl Compiler<'_> {
             Expr::Binary(Operator::Equal, a, b) => {
                 (Ordering::Equal, deep(|| self.truth(a))?, deep(|| self.truth(b))?)
             }
+            _ if let Some(condition) = negated(self.unit, id) => (
+                Ordering::Equal,
+                deep(|| self.truth(condition))?,
+                self.result(|o| Primitive::Eval(o, 0), &expression.origin),
+            ),
             _ => return self.number(id),
         };
         Ok(self.result(|o| Primitive::Compare(order, o, left, right), &expression.origin))
@@ -119,6 +147,9 @@ impl Compiler<'_> {
                 if value.unsigned_abs() <= LARGEST_NUMBER.unsigned_abs() =>
             {
                 self.result(|o| Primitive::Eval(o, value), origin)
+            }
+            Expr::Get(Place::Global(ref global)) if self.functions.contains(&global.index) => {
+                return Err(not_minla("a function", origin));
             }
             Expr::Get(ref place) => {
                 let name = self.variable(place);
@@ -175,7 +206,7 @@ impl Compiler<'_> {
             Expr::List(_) | Expr::Map(_) | Expr::Index(..) | Expr::Field(..) => "a list or a map",
             Expr::Choose { .. } => "an `IF` expression",
             Expr::Block(..) => "a `BLOCK` expression",
-            Expr::Request(..) => "a module, a quote or an edit",
+            Expr::Request(..) => "a quote, an edit or a module that runs commands",
             Expr::Constant(_) | Expr::Get(_) | Expr::Read => "this expression",
         };
         not_minla(what, &expression.origin)
@@ -221,12 +252,25 @@ impl Compiler<'_> {
     }
 }
 
-/// Resolved labels have no names. The text of one that was written, not made for an `IF`, starts with its own.
+/// The `c` of `IF c THEN FALSE ELSE TRUE`, which is what `NOT c` expands to, and MINLA writes `c = 0`.
+pub(super) fn negated(unit: &Unit, id: ExprId) -> Option<ExprId> {
+    let is = |id: ExprId, truth| matches!(unit[id].kind, Expr::Literal(Literal::Boolean(b)) if b == truth);
+    match unit[id].kind {
+        Expr::Choose { condition, then, otherwise } if is(then, false) && is(otherwise, true) => {
+            Some(condition)
+        }
+        _ => None,
+    }
+}
+
+/// Resolved labels have no names, but the text of one that was written starts with its own: in the
+/// user's phrase if a language's rule made it, and else where it stands.
 fn written_label(origin: &Origin) -> Option<Symbol> {
-    let span = origin.span();
-    let end = span.text().find(|c: char| !c.is_alphanumeric() && !matches!(c, '_' | '@'))?;
-    let (name, rest) = span.text().split_at(end);
-    (!name.is_empty() && rest.trim_start().starts_with(':')).then(|| Symbol::new(name))
+    [origin.user_span(), origin.span()].iter().find_map(|span| {
+        let end = span.text().find(|c: char| !c.is_alphanumeric() && !matches!(c, '_' | '@'))?;
+        let (name, rest) = span.text().split_at(end);
+        (!name.is_empty() && rest.trim_start().starts_with(':')).then(|| Symbol::new(name))
+    })
 }
 
 fn not_minla(what: &str, origin: &Origin) -> Diagnostic {

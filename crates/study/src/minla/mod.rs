@@ -3,14 +3,16 @@
 
 mod compile;
 mod execute;
+mod inert;
 mod memory;
 
 use std::fmt;
 use std::rc::Rc;
 
-use extla_resolve::ir::Unit;
+use extla_resolve::Resolver;
 use extla_runtime::{Error, Runtime};
 use extla_source::{Diagnostic, Origin, Symbol};
+use extla_syntax::Module;
 
 use crate::codes;
 
@@ -62,9 +64,11 @@ enum Primitive {
 }
 
 impl Primitives {
-    /// Translates a resolved program, or refuses the first part of it that is not MINLA.
-    pub fn compile(unit: &Unit) -> Result<Self, Diagnostic> {
-        compile::primitives(unit).map(|steps| Self { steps })
+    /// Translates an expanded program, or refuses the first part of it that is not MINLA.
+    pub fn compile(program: &Module) -> Result<Self, Vec<Diagnostic>> {
+        let mut resolver = Resolver::default();
+        let unit = resolver.program(program)?;
+        Ok(Self { steps: compile::primitives(&unit, &resolver).map_err(|refusal| vec![refusal])? })
     }
 
     /// Runs the program, with the input, output and limits of `runtime`.
