@@ -8,6 +8,7 @@ mod grammar;
 mod manual;
 mod odd_files;
 mod primitives;
+mod reference;
 mod repl;
 mod snapshots;
 mod support;
