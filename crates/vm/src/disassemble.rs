@@ -124,7 +124,7 @@ impl Listing<'_> {
         let (left, right) = (self.operand(left), self.operand(right));
         let sign = match operator {
             Binary::Index => return format!("{left}[{right}]"),
-            Binary::Min | Binary::Max | Binary::Push => {
+            Binary::Quotient | Binary::Remainder | Binary::Min | Binary::Max | Binary::Push => {
                 return format!("{}({left}, {right})", lower_case(operator));
             }
             Binary::Add => "+",

@@ -166,6 +166,8 @@ pub enum Binary {
     FloorDivide,
     Modulo,
     Power,
+    Quotient,
+    Remainder,
     Min,
     Max,
     Index,

@@ -85,6 +85,8 @@ pub(super) fn inlined(builtin: BuiltinId) -> Option<Inlined> {
         Some(Primitive::Get) => Inlined::Get,
         Some(Primitive::Fail) => return None,
         None => match builtin.in_library()?.name {
+            "quotient" => Inlined::Binary(Binary::Quotient),
+            "remainder" => Inlined::Binary(Binary::Remainder),
             "min" => Inlined::Binary(Binary::Min),
             "max" => Inlined::Binary(Binary::Max),
             "sqrt" => Inlined::Unary(Unary::Sqrt),

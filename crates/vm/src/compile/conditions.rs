@@ -54,6 +54,7 @@ impl Lowering<'_> {
     fn arm(&self, id: ExprId) -> Arm {
         match self.unit[id].kind {
             Expr::Literal(Literal::Boolean(truth)) => Arm::Decided(truth),
+            Expr::Literal(Literal::Integer(number)) => Arm::Decided(number != 0),
             _ => Arm::Open(id),
         }
     }

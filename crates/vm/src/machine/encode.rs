@@ -10,7 +10,7 @@ use extla_runtime::{Tag, Value};
 use super::chunk::{Attachment, Chunk, Editable, Prototype};
 use super::cursor::{Handler, Instruction, Wide, offset};
 use super::handlers::{calls, containers, variables};
-use super::{Vm, fuse, select, slots};
+use super::{Vm, select, slots};
 use crate::code::{Captured, Code, Crossing, Extra};
 use crate::compile::{Setting, level_of};
 use crate::op::{Binary, Callee, ExtraId, Gather, Home, Op, Operand, Register, Run, Test};
@@ -101,7 +101,7 @@ impl Encoder<'_> {
         } else if let Some(target) = target {
             instruction.a = (target as i32 - index as i32) * size_of::<Instruction>() as i32;
         }
-        if let Some(handler) = fuse::handler(self.code, index) {
+        if let Some(handler) = select::fused(self.code, index) {
             instruction.handler.set(handler);
         }
         instruction

@@ -6,7 +6,6 @@
 mod chunk;
 mod cursor;
 mod encode;
-mod fuse;
 mod handlers;
 mod select;
 mod slots;

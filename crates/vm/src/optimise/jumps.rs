@@ -4,21 +4,26 @@ use super::Optimiser;
 use crate::code::Code;
 use crate::op::{Label, Op};
 
-/// Sends each jump straight to the end of its chain, and turns a jump to a return into a return.
+/// Sends each jump straight to the end of its chain.
 pub fn thread(code: &mut Code) {
     // Backwards, so that a chain of forward jumps is followed only once.
     for index in (0..code.lines.len()).rev() {
         code.lines[index].op = match code.lines[index].op {
             Op::Branch { test, when, target } => Op::Branch { test, when, target: destination(code, target) },
-            Op::Jump(target) => {
-                let target = destination(code, target);
-                match code.lines[code.line_of(target)].op {
-                    leave @ Op::Return(_) => leave,
-                    _ => Op::Jump(target),
-                }
-            }
+            Op::Jump(target) => Op::Jump(destination(code, target)),
             _ => continue,
         };
+    }
+}
+
+/// Turns a jump to a return into a return.
+pub fn return_early(code: &mut Code) {
+    for index in 0..code.lines.len() {
+        if let Op::Jump(target) = code.lines[index].op
+            && let leave @ Op::Return(_) = code.lines[code.line_of(target)].op
+        {
+            code.lines[index].op = leave;
+        }
     }
 }
 

@@ -24,27 +24,34 @@ impl Optimiser {
     }
 }
 
-/// If the line at `end` jumps back to a head that soon branches out of the loop: those two lines.
+/// If the line at `end` jumps back to a head that soon may leave the loop: those two lines.
 fn exit_test(code: &Code, end: usize) -> Option<(usize, usize)> {
     let Op::Jump(label) = code.lines[end].op else { return None };
     let head = code.line_of(label);
-    // A call may be a crossing, which has one place.
-    let is_plain =
-        |op: Op| op.falls_through() && !op.runs_pieces() && !op.may_call() && !matches!(op, Op::Catch { .. });
-    let can_be_copied = |&index: &usize| is_plain(code.lines[index].op);
-    let leaves = |&index: &usize| code.target_of(index).is_some_and(|target| !(head..=end).contains(&target));
-    (head..end).take(LONGEST_TEST).take_while(can_be_copied).find(leaves).map(|exit| (head, exit))
+    for index in (head..end).take(LONGEST_TEST) {
+        let op = code.lines[index].op;
+        // A call or a `CATCH` may be a crossing, which has one place.
+        if op.runs_pieces() || op.may_call() || matches!(op, Op::Catch { .. }) {
+            break;
+        }
+        if code.target_of(index).is_some_and(|target| !(head..=end).contains(&target)) {
+            return Some((head, index));
+        }
+        if !op.falls_through() {
+            break;
+        }
+    }
+    None
 }
 
 fn copy_test(code: &mut Code, head: usize, exit: usize, end: usize, lines: &mut Vec<Line>) {
-    let Op::Branch { test, when, target: outside } = code.lines[exit].op else {
-        unreachable!("only a branch both falls through and has a target");
-    };
-    let body = code.label_at(exit + 1);
-    let target = jumps::destination(code, body);
     lines.extend(&code.lines[head..exit]);
-    lines.push(Line { op: Op::Branch { test, when: !when, target }, ..code.lines[exit] });
-    if code.line_of(outside) != end + 1 {
+    if let Op::Branch { test, when, .. } = code.lines[exit].op {
+        let body = code.label_at(exit + 1);
+        let target = jumps::destination(code, body);
+        lines.push(Line { op: Op::Branch { test, when: !when, target }, ..code.lines[exit] });
+    }
+    if let Some(outside) = code.lines[exit].op.target().filter(|&outside| code.line_of(outside) != end + 1) {
         lines.push(Line { op: Op::Jump(outside), ..code.lines[end] });
     }
 }

@@ -50,6 +50,7 @@ impl Optimiser {
         if has_loops {
             self.invert_loops(code);
         }
+        jumps::return_early(code);
     }
 
     fn mark_reachable(&mut self, code: &Code) {

@@ -84,7 +84,7 @@ macro_rules! orders {
                 on_numbers(a, b, i64::$method, f64::$method)
             }
 
-            #[inline(always)]
+            #[inline(never)]
             fn full(runtime: &mut Runtime, a: Value, b: Value) -> Result<bool> {
                 operators::$full(runtime, a, b)
             }

@@ -7,8 +7,9 @@
 pub mod branches;
 pub mod calls;
 pub mod containers;
-pub mod fused;
+pub mod loops;
 pub mod operators;
+pub mod pairs;
 pub mod variables;
 
 use extla_runtime::{Tag, Value};

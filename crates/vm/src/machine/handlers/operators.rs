@@ -14,6 +14,12 @@ pub trait Operator<const N: usize> {
     /// The usual cases, which neither fail nor allocate.
     fn quick(heap: &mut Heap, operands: [Value; N]) -> Option<Value>;
 
+    /// The most usual of those, for handlers that do several things and must stay small.
+    #[inline(always)]
+    fn quickest(heap: &mut Heap, operands: [Value; N]) -> Option<Value> {
+        Self::quick(heap, operands)
+    }
+
     /// Every case. This is the definition.
     fn full(vm: &mut Vm, operands: [Value; N]) -> Result<Value>;
 }
@@ -61,7 +67,7 @@ pub trait Arithmetic {
 }
 
 #[inline(always)]
-pub fn on_numbers<A: Arithmetic>(a: Value, b: Value) -> Option<Value> {
+fn on_numbers<A: Arithmetic>(a: Value, b: Value) -> Option<Value> {
     let (a_integer, b_integer) = (a.bits() as i64, b.bits() as i64);
     let (a_float, b_float) = (f64::from_bits(a.bits()), f64::from_bits(b.bits()));
     if a.tag() == Tag::Integer {
@@ -103,6 +109,14 @@ macro_rules! arithmetic {
             }
 
             #[inline(always)]
+            fn quickest(_: &mut Heap, [a, b]: [Value; 2]) -> Option<Value> {
+                match a.as_integer() {
+                    Some(a) => Self::on_integers(a, b.as_integer()?),
+                    None => Self::on_floats(a.as_float()?, b.as_float()?).map(Value::float),
+                }
+            }
+
+            #[inline(never)]
             fn full(vm: &mut Vm, [a, b]: [Value; 2]) -> Result<Value> {
                 operators::$full(&mut vm.runtime, a, b)
             }
@@ -121,6 +135,29 @@ arithmetic! {
     // These two are only for a constant power of two.
     ShiftRight: floor_divide, |a, b| Some(a >> b.trailing_zeros()), None;
     Mask: modulo, |a, b| Some(a & (b - 1)), None;
+}
+
+pub struct Index;
+
+impl Operator<2> for Index {
+    #[inline(always)]
+    fn quick(heap: &mut Heap, [container, index]: [Value; 2]) -> Option<Value> {
+        if container.tag() == Tag::List {
+            return Self::quickest(heap, [container, index]);
+        }
+        heap.text_of(container)?.ascii_at(index.as_integer()? as usize).map(Value::from)
+    }
+
+    /// A negative index becomes one that is too large.
+    #[inline(always)]
+    fn quickest(heap: &mut Heap, [container, index]: [Value; 2]) -> Option<Value> {
+        heap.list_of(container)?.get(index.as_integer()? as usize).copied()
+    }
+
+    #[inline(always)]
+    fn full(vm: &mut Vm, [container, index]: [Value; 2]) -> Result<Value> {
+        operators::index(&mut vm.runtime, container, index)
+    }
 }
 
 /// A comparison whose result is kept.
@@ -175,14 +212,6 @@ operators! {
     };
     Sequence<1>(a): primitive sequence, |_| a.as_list().map(|_| a);
     Str<1>(a): primitive str, |_| a.as_text().map(|_| a);
-    Index<2>(container, index): primitive index, |heap| {
-        // A negative index becomes one that is too large.
-        let index = index.as_integer()? as usize;
-        match heap.list_of(container) {
-            Some(list) => list.get(index).copied(),
-            None => heap.text_of(container)?.ascii_at(index).map(Value::from),
-        }
-    };
     Push<2>(list, item): primitive push, |heap| {
         heap.list_of(list).filter(|list| list.len() < list.capacity())?.push(item);
         Some(Value::NIL)
@@ -212,6 +241,8 @@ operators! {
     Chr<1>(a): library chr, |_| {
         u8::try_from(a.as_integer()?).ok().filter(u8::is_ascii).map(|byte| char::from(byte).into())
     };
+    Quotient<2>(a, b): library quotient, |_| a.as_integer()?.checked_div(b.as_integer()?).map(Value::from);
+    Remainder<2>(a, b): library remainder, |_| a.as_integer()?.checked_rem(b.as_integer()?).map(Value::from);
     Min<2>(a, b): library min, |_| Less::quick(b, a).map(|is_less| if is_less { b } else { a });
     Max<2>(a, b): library max, |_| Less::quick(a, b).map(|is_less| if is_less { b } else { a });
 }

@@ -1,9 +1,9 @@
-//! Finds the runs of operations that one handler can do at once.
+//! Finds the runs of operations that turn a loop, which one handler can do: see `handlers::loops`.
 
-use super::cursor::Handler;
-use super::handlers::operators::{Add, Arithmetic, Operator, Subtract};
-use super::handlers::{InRegister, IntegerConstant, Source, branches, fused};
 use crate::code::Code;
+use crate::machine::cursor::Handler;
+use crate::machine::handlers::operators::{Add, Arithmetic, Operator, Subtract};
+use crate::machine::handlers::{InRegister, IntegerConstant, Source, branches, loops};
 use crate::op::{Binary, Comparison, Op, Operand, Register, Test, Unary};
 
 /// A handler for the line at `index` and some that follow it.
@@ -55,9 +55,9 @@ fn counting(
         operator == Binary::Add && step.is(tested) && tested != counter && zero.narrow_integer() == Some(0);
     match loop_test(code, index + 2, counter).filter(|_| tests_sign)? {
         (Comparison::AtMost, bound) => {
-            with_integer!(bound, B => Some(fused::count_up::<branches::AtMost, B>))
+            with_integer!(bound, B => Some(loops::count_up::<branches::AtMost, B>))
         }
-        (Comparison::Less, bound) => with_integer!(bound, B => Some(fused::count_up::<branches::Less, B>)),
+        (Comparison::Less, bound) => with_integer!(bound, B => Some(loops::count_up::<branches::Less, B>)),
         _ => None,
     }
 }
@@ -79,10 +79,10 @@ fn count<A: Arithmetic + Operator<2>, Step: Source>(
     bound: Operand,
 ) -> Option<Handler> {
     with_integer!(bound, B => Some(match comparison {
-        Comparison::Less => fused::count::<A, Step, branches::Less, B>,
-        Comparison::AtMost => fused::count::<A, Step, branches::AtMost, B>,
-        Comparison::Greater => fused::count::<A, Step, branches::Greater, B>,
-        Comparison::AtLeast => fused::count::<A, Step, branches::AtLeast, B>,
+        Comparison::Less => loops::count::<A, Step, branches::Less, B>,
+        Comparison::AtMost => loops::count::<A, Step, branches::AtMost, B>,
+        Comparison::Greater => loops::count::<A, Step, branches::Greater, B>,
+        Comparison::AtLeast => loops::count::<A, Step, branches::AtLeast, B>,
         Comparison::Equal | Comparison::IsIn => return None,
     }))
 }
@@ -105,5 +105,5 @@ fn walking(code: &Code, index: usize, length: Register, items: Register) -> Opti
     let tests = bound.is(length) && length >= code.first_temporary && length != items && length != counter;
     let fetches = left.is(items) && right.is(counter) && item != counter;
     let counts = to == counter && previous.is(counter) && step.narrow_integer() == Some(1);
-    (tests && fetches && counts).then_some(if when { fused::walk::<true> } else { fused::walk::<false> })
+    (tests && fetches && counts).then_some(if when { loops::walk::<true> } else { loops::walk::<false> })
 }

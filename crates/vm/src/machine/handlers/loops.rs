@@ -1,4 +1,4 @@
-//! Handlers that do the work of a few instructions in a row (see `fuse`).
+//! Handlers that do the work of the instructions that turn a loop (see `select::loops`).
 //!
 //! Each stands in for the first, and reads the operands of the others where they are. In any but
 //! the usual case it does only the first, so errors and jumps into the middle need no care.

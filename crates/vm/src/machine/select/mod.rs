@@ -1,11 +1,15 @@
 //! Chooses the form of a generic handler that fits an operation's operands.
 
+mod loops;
+mod pairs;
+
 use extla_runtime::Tag;
 
 use super::cursor::Handler;
 use super::handlers::operators::{self, AsValue, Operator};
 use super::handlers::variables::{self, Capture, Cell, Global, Local};
 use super::handlers::{AnyConstant, FloatConstant, InRegister, IntegerConstant, branches, calls, containers};
+use crate::code::Code;
 use crate::op::{Binary, Comparison, Home, Operand, Test, Unary};
 
 /// Names the source of an operand: a register or a constant, or with `numbers` also each kind of number.
@@ -28,6 +32,12 @@ macro_rules! with_source {
             Operand::Constant(_) => with_source!(@AnyConstant, $source => $handler),
         }
     };
+}
+
+/// A handler that also does the work of some lines after this one.
+pub fn fused(code: &Code, index: usize) -> Option<Handler> {
+    let pair = || pairs::handler(code, index).filter(|_| loops::handler(code, index + 1).is_none());
+    loops::handler(code, index).or_else(pair)
 }
 
 pub fn copy(from: Operand) -> Handler {
@@ -91,6 +101,8 @@ pub fn binary(operator: Binary, right: Operand) -> Handler {
         Binary::Modulo if by_power_of_two => operators::binary::<operators::Mask, IntegerConstant, false>,
         Binary::FloorDivide => on_integer::<operators::FloorDivide>(right),
         Binary::Modulo => on_integer::<operators::Modulo>(right),
+        Binary::Quotient => on_any::<operators::Quotient>(right),
+        Binary::Remainder => on_any::<operators::Remainder>(right),
         Binary::Index => on_integer::<operators::Index>(right),
         Binary::Power => on_any::<operators::Power>(right),
         Binary::Min => on_any::<operators::Min>(right),

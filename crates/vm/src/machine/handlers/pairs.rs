@@ -1,0 +1,122 @@
+//! Two instructions in one handler, where the second uses the result of the first.
+//!
+//! That saves a dispatch, a test of type, and the wait for the result to pass through memory. The
+//! result is still stored, so either half can fall back on its own handler.
+
+use extla_runtime::Value;
+
+use super::operators::{self, Operator};
+use super::variables::{self, Global, Home};
+use super::{InRegister, Source, branches, calls, containers};
+use crate::machine::Vm;
+use crate::machine::cursor::Cursor;
+
+pub fn pair<P: Producer, C: Consumer>(cursor: Cursor, vm: &mut Vm) -> Cursor {
+    match P::quick(cursor, vm) {
+        Some(value) => C::take(cursor.give(value), vm, value),
+        None => P::alone(cursor, vm),
+    }
+}
+
+pub trait Producer {
+    fn quick(cursor: Cursor, vm: &mut Vm) -> Option<Value>;
+    fn alone(cursor: Cursor, vm: &mut Vm) -> Cursor;
+}
+
+pub trait Consumer {
+    fn take(cursor: Cursor, vm: &mut Vm, value: Value) -> Cursor;
+}
+
+/// A binary operator. As a consumer, it takes the value as its left operand.
+pub struct Binary<O, S>(O, S);
+/// One with a constant on the left.
+pub struct Mirrored<O, S>(O, S);
+/// One that takes the value as its right operand.
+pub struct OnRight<O>(O);
+pub struct Field;
+pub struct LoadGlobal;
+pub struct Return;
+/// A branch forward on the value's truth.
+pub struct Truth<const WHEN: bool>;
+
+impl<O: Operator<2>, S: Source> Producer for Binary<O, S> {
+    #[inline(always)]
+    fn quick(cursor: Cursor, vm: &mut Vm) -> Option<Value> {
+        O::quickest(&mut vm.runtime.heap, operators::operands::<S, false>(cursor))
+    }
+
+    #[inline(always)]
+    fn alone(cursor: Cursor, vm: &mut Vm) -> Cursor {
+        operators::binary::<O, S, false>(cursor, vm)
+    }
+}
+
+impl<O: Operator<2>, S: Source> Producer for Mirrored<O, S> {
+    #[inline(always)]
+    fn quick(cursor: Cursor, vm: &mut Vm) -> Option<Value> {
+        O::quickest(&mut vm.runtime.heap, operators::operands::<S, true>(cursor))
+    }
+
+    #[inline(always)]
+    fn alone(cursor: Cursor, vm: &mut Vm) -> Cursor {
+        operators::binary::<O, S, true>(cursor, vm)
+    }
+}
+
+impl Producer for Field {
+    #[inline(always)]
+    fn quick(cursor: Cursor, vm: &mut Vm) -> Option<Value> {
+        containers::cached_field(cursor, vm, cursor.b()).copied()
+    }
+
+    #[inline(always)]
+    fn alone(cursor: Cursor, vm: &mut Vm) -> Cursor {
+        containers::field(cursor, vm)
+    }
+}
+
+impl Producer for LoadGlobal {
+    #[inline(always)]
+    fn quick(cursor: Cursor, vm: &mut Vm) -> Option<Value> {
+        Global::get(cursor, vm).filter(|value| !value.is_unset())
+    }
+
+    #[inline(always)]
+    fn alone(cursor: Cursor, vm: &mut Vm) -> Cursor {
+        variables::load::<Global>(cursor, vm)
+    }
+}
+
+impl<O: Operator<2>, S: Source> Consumer for Binary<O, S> {
+    #[inline(always)]
+    fn take(cursor: Cursor, vm: &mut Vm, value: Value) -> Cursor {
+        match O::quickest(&mut vm.runtime.heap, [value, S::get(cursor)]) {
+            Some(result) => cursor.give(result).run(vm),
+            None => operators::binary::<O, S, false>(cursor, vm),
+        }
+    }
+}
+
+impl<O: Operator<2>> Consumer for OnRight<O> {
+    #[inline(always)]
+    fn take(cursor: Cursor, vm: &mut Vm, value: Value) -> Cursor {
+        match O::quickest(&mut vm.runtime.heap, [cursor.get(cursor.b()), value]) {
+            Some(result) => cursor.give(result).run(vm),
+            None => operators::binary::<O, InRegister, false>(cursor, vm),
+        }
+    }
+}
+
+impl Consumer for Return {
+    #[inline(always)]
+    fn take(cursor: Cursor, vm: &mut Vm, value: Value) -> Cursor {
+        calls::return_with(cursor, vm, value)
+    }
+}
+
+impl<const WHEN: bool> Consumer for Truth<WHEN> {
+    #[inline(always)]
+    fn take(cursor: Cursor, vm: &mut Vm, value: Value) -> Cursor {
+        branches::jump_if::<false>(cursor, vm, value.is_true() == WHEN)
+    }
+}
