@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use extla_runtime::codes::{INTERRUPTED, MEMORY_LIMIT, STEP_LIMIT};
 use extla_runtime::{Cause, Heap};
 use extla_source::Diagnostic;
 
@@ -49,7 +50,13 @@ impl Error {
     }
 
     pub(crate) fn refused(diagnostics: Vec<Diagnostic>) -> Self {
-        Self { kind: ErrorKind::Static, diagnostics }
+        let error = Self { kind: ErrorKind::Static, diagnostics };
+        // A `COMPUTE` block runs under the host's limits too.
+        match error.first().code() {
+            STEP_LIMIT | MEMORY_LIMIT => Self { kind: ErrorKind::Limit, ..error },
+            INTERRUPTED => Self { kind: ErrorKind::Interrupted, ..error },
+            _ => error,
+        }
     }
 
     pub(crate) fn stopped(error: extla_runtime::Error, heap: &Heap) -> Self {

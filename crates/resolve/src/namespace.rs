@@ -70,7 +70,8 @@ pub(crate) fn is_private(name: Symbol) -> bool {
 impl Imports {
     /// Repeating a `USE` does not lengthen the list, however often an `eval` does it.
     pub fn with(&self, import: &Rc<Import>, origin: &Origin) -> Self {
-        if self.iter().any(|link| link.import.module.id == import.module.id && link.import.only.is_none()) {
+        let repeats = |link: &Link| link.import.module.id == import.module.id && link.import.only.is_none();
+        if !origin.is_expanded() && self.iter().any(repeats) {
             return self.clone();
         }
         Self(Some(Rc::new(Link { import: import.clone(), origin: origin.clone(), earlier: self.clone() })))

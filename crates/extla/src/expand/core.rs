@@ -122,7 +122,7 @@ impl<'a> Simplifier<'a> {
     fn field(&mut self, origin: &Origin, container: &Node, field: &Node) -> Node {
         let container = self.node(container);
         match field.meaning().as_name().map(|ident| ident.name) {
-            Some(name) if self.names[0].keywords.allow(name) => {
+            Some(name) if Reader::is_core_name(name.as_str()) => {
                 form(origin, Form::Field, [container, plain(name, origin)])
             }
             Some(name) => form(
@@ -167,13 +167,7 @@ impl<'a> Simplifier<'a> {
         let mut defines_syntax = false;
         let mut code = self.with_simple_splices(code, 1, &mut defines_syntax);
         if !defines_syntax && let Ok(piece) = self.reader.land(&code, self.syntax) {
-            self.names.push(Names::of_fragment(
-                &piece.code,
-                piece.is_expression,
-                self.syntax,
-                self.names[0].keywords.clone(),
-                "@",
-            ));
+            self.names.push(Names::of_fragment(&piece.code, piece.is_expression, self.syntax, "@"));
             code = self.fragment(&piece.code, piece.is_expression);
             self.names.pop();
         }

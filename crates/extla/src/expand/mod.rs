@@ -8,21 +8,20 @@ use extla_resolve::{Failure, Resolver};
 use extla_syntax::{Form, Module, Node, Piece, Reader, Syntax};
 
 use self::core::Simplifier;
-use self::naming::{Keywords, Names};
+use self::naming::Names;
 
 pub(crate) fn program(reader: &mut Reader, module: &Module, syntax: &Syntax) -> Result<String, Failure> {
     let mut resolver = Resolver::default();
     resolver.keep_index();
     resolver.program(module)?;
-    let names = Names::choose(resolver.take_index(), module.id, Keywords::of_core(reader), "");
+    let names = Names::choose(resolver.take_index(), module.id, "");
     let commands = Simplifier::new(reader, syntax, names).program(module);
     Ok(text_of(&Node::form(module.body.origin.clone(), Form::Sequence, commands)))
 }
 
 /// Code on its own. Names that it does not declare are left as they are, and modules are left out.
 pub(crate) fn fragment(reader: &mut Reader, piece: &Piece) -> String {
-    let names =
-        Names::of_fragment(&piece.code, piece.is_expression, &piece.syntax, Keywords::of_core(reader), "");
+    let names = Names::of_fragment(&piece.code, piece.is_expression, &piece.syntax, "");
     let code = Simplifier::new(reader, &piece.syntax, names).fragment(&piece.code, piece.is_expression);
     text_of(&code)
 }

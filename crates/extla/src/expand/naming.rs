@@ -2,12 +2,11 @@
 //! name still means what it meant. The names that the user wrote change only if they must.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
 
 use extla_resolve::Resolver;
 use extla_resolve::index::{Binder, Declaration, DeclarationKind, Index, NodeAddress, Target};
 use extla_source::Symbol;
-use extla_syntax::{Ident, ModuleId, Node, Reader, Syntax};
+use extla_syntax::{Ident, ModuleId, Node, Reader, Sigil, Syntax};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) struct Names {
@@ -18,7 +17,7 @@ pub(super) struct Names {
     by_ident: FxHashMap<Ident, Symbol>,
     /// The variables of each file that no `VAR` declares.
     pub file_wide: Vec<(ModuleId, Symbol)>,
-    pub keywords: Keywords,
+
     taken: FxHashSet<Symbol>,
     /// The last number that each stem was given.
     numbers: FxHashMap<String, u32>,
@@ -31,32 +30,14 @@ pub(super) struct Spelling {
     pub lacks_declaration: bool,
 }
 
-/// The words of the core, which a foreign language or a rule may have used as names.
-#[derive(Clone)]
-pub(super) struct Keywords(Rc<FxHashSet<Symbol>>);
-
-impl Keywords {
-    pub fn of_core(reader: &mut Reader) -> Self {
-        let core = reader.empty_syntax(false);
-        let rules = reader.grammar_view(&core).rules;
-        let words = rules.iter().flat_map(|rule| rule.text.split(|c: char| !c.is_ascii_uppercase()));
-        Self(Rc::new(words.map(Symbol::new).collect()))
-    }
-
-    pub fn allow(&self, name: Symbol) -> bool {
-        extla_syntax::is_name(name.as_str()) && !self.0.contains(&name)
-    }
-}
-
 impl Names {
     /// `prefix` goes before each name that is made up for a template's.
-    pub fn choose(index: Index, main: ModuleId, keywords: Keywords, prefix: &str) -> Self {
+    pub fn choose(index: Index, main: ModuleId, prefix: &str) -> Self {
         let mut names = Self {
             targets: FxHashMap::default(),
             spellings: FxHashMap::default(),
             by_ident: FxHashMap::default(),
             file_wide: Vec::new(),
-            keywords,
             taken: index.occurrences.iter().map(|occurrence| occurrence.ident.name).collect(),
             numbers: FxHashMap::default(),
         };
@@ -65,9 +46,12 @@ impl Names {
         declarations.sort_by_key(|(binder, declaration)| (declaration.module != main, **binder));
         for (&binder, declaration) in declarations {
             let ident = &declaration.ident;
-            let name = match names.keywords.allow(ident.name) && claims.grant(binder, declaration) {
+            let name = match claims.grant(binder, declaration) {
                 true => ident.name,
-                false => names.fresh(ident.name.as_str(), if ident.mark.is_some() { prefix } else { "" }),
+                false => names.fresh(
+                    ident.name.as_str(),
+                    if ident.mark.is_some() || ident.sigil() != Sigil::Plain { prefix } else { "" },
+                ),
             };
             let lacks_declaration = declaration.kind == DeclarationKind::Implicit && prefix.is_empty();
             names.spellings.insert(binder, Spelling { name, lacks_declaration });
@@ -85,18 +69,12 @@ impl Names {
     }
 
     /// For code that may use names from elsewhere.
-    pub fn of_fragment(
-        code: &Node,
-        is_expression: bool,
-        syntax: &Syntax,
-        keywords: Keywords,
-        prefix: &str,
-    ) -> Self {
+    pub fn of_fragment(code: &Node, is_expression: bool, syntax: &Syntax, prefix: &str) -> Self {
         let mut resolver = Resolver::default();
         resolver.keep_index();
         // Those names are errors to the resolver, which indexes the rest all the same.
         let _ = resolver.entry(syntax.module(), code, is_expression);
-        Self::choose(resolver.take_index(), syntax.module(), keywords, prefix)
+        Self::choose(resolver.take_index(), syntax.module(), prefix)
     }
 
     /// The spelling of the next occurrence of this name node, if it has a declaration here.
@@ -175,7 +153,7 @@ impl Claims {
 
     fn grant(&mut self, binder: Binder, declaration: &Declaration) -> bool {
         let Ident { name, mark } = &declaration.ident;
-        if mark.is_some() {
+        if mark.is_some() || !Reader::is_core_name(name.as_str()) {
             return false;
         }
         if declaration.kind == DeclarationKind::Label {

@@ -25,6 +25,9 @@ fn names_and_syntax_last_and_can_be_redefined() {
         session.run("DEFINE twice: NEW expr AS TWICE e PRECEDENCE 70 WHERE e IS expr MEANING e + e + base ENDDEFINE").unwrap();
         session.run("VAR base := 10 FUNCTION f() RETURN base * 2 ENDFUNCTION").unwrap();
         assert_eq!(session.run("TWICE g()").unwrap(), Value::Integer(52));
+        session.run("LET made := 1").unwrap();
+        session.run("VAR made := made + 1").unwrap();
+        assert_eq!(session.run("made").unwrap(), Value::Integer(2));
     });
 }
 
@@ -140,7 +143,7 @@ fn limits_cannot_be_caught_and_start_afresh() {
         assert_eq!((error.kind(), error.code()), (ErrorKind::Limit, "step-limit"));
         assert_eq!(
             code_of(session.run("TRY VAR s := \"ab\" WHILE TRUE DO LET s := s + s ENDWHILE CATCH e ENDTRY")),
-            "step-limit"
+            "memory-limit"
         );
         let endless = "DEFINE spin: NEW expr AS SPIN COMPUTE WHILE TRUE DO ENDWHILE ENDDEFINE PRINT SPIN";
         assert_eq!(code_of(session.run(endless)), "step-limit");

@@ -37,23 +37,21 @@ fn every_case_runs_the_same() {
     let (mut compared, mut different) = (0, Vec::new());
     for path in cases {
         let text = std::fs::read_to_string(&path).expect("a readable case");
-        // Such a case reads text with rules in it as it runs, or prints its own names or places.
-        if text.contains("// static error")
-            || text.contains("// differs when expanded")
-            || text.contains(".line")
-        {
+        // The last two kinds print their own places, or need their rules as they run.
+        if ["// static error", ".line", "// differs when expanded"].iter().any(|sign| text.contains(sign)) {
             continue;
         }
         let input: Vec<_> = text
             .lines()
             .filter_map(|line| Some(line.split_once("// input:")?.1.trim_start().to_owned()))
             .collect();
+        let reads_text = text.contains("eval(") || text.contains("USE adapt");
         let file = SourceFile::at_path(&path, text);
         let on_disk = || Session::builder().modules_from_disk();
         let expanded = on_disk().build().expand(&file, None).unwrap_or_else(|error| panic!("{error}"));
         let before = outcome(on_disk(), &file, input.clone());
         let after =
-            outcome(Session::builder().prelude(false), &SourceFile::new("expanded.xl", expanded), input);
+            outcome(Session::builder().prelude(reads_text), &SourceFile::new("expanded.xl", expanded), input);
         compared += 1;
         if before != after {
             different.push(format!("{}:\n  {before:?}\n  {after:?}", path.display()));

@@ -193,7 +193,12 @@ impl Generator {
         match self.below(5) {
             0 => format!("WHILE {} AND spend() DO\n{}ENDWHILE", self.condition(), self.loop_body(None)),
             1 => format!("REPEAT\n{}UNTIL NOT spend() OR {}", self.loop_body(None), self.condition()),
-            2 => format!("TIMES {} DO\n{}ENDTIMES", self.expression(), self.loop_body(None)),
+            // A jump into this loop would read `@left` with no value, which an expanded program takes for `NIL`.
+            2 => format!(
+                "TIMES {} DO\n{}ENDTIMES",
+                self.expression(),
+                self.walled(|this| this.loop_body(None))
+            ),
             3 => format!(
                 "FOR {counter} IN cells DO IF NOT spend() THEN BREAK;\n{}ENDFOR",
                 self.loop_body(Some(&counter))

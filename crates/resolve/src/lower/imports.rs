@@ -57,14 +57,19 @@ impl Resolver {
         name: Symbol,
         is_standard: bool,
     ) -> Option<Brought<'a>> {
-        let mut links = imports.iter().filter(|link| {
-            let module = &link.import.module;
-            module.is_standard == is_standard
-                && link.admits(name)
-                && self.namespaces.get(&module.id).is_some_and(|namespace| namespace.exported(name).is_some())
-        });
+        let mut links = imports
+            .iter()
+            .filter(|link| link.import.module.is_standard == is_standard && self.brings(link, name));
         let link = links.next()?;
         Some(Brought { link, rival: links.find(|other| other.import.module.id != link.import.module.id) })
+    }
+
+    pub(super) fn brings(&self, link: &Link, name: Symbol) -> bool {
+        link.admits(name)
+            && self
+                .namespaces
+                .get(&link.import.module.id)
+                .is_some_and(|namespace| namespace.exported(name).is_some())
     }
 
     pub(crate) fn brought_by<'a>(&'a self, link: &'a Link) -> impl Iterator<Item = &'a Item> {

@@ -53,9 +53,18 @@ impl Lowering<'_> {
                 (module, sight, definition) = (defined.module, self.sight_from(defined), Some(defined));
             }
         }
+        let definition = definition.filter(|_| !self.is_imported_by_its_template(name, &ident));
         let imports =
             definition.map_or_else(|| self.cursor.imports.clone(), |defined| self.imports_at(defined, sight));
         Found::Free(Outlook { module, imports })
+    }
+
+    /// Whether a `USE` in the very expansion that wrote the name brings it.
+    fn is_imported_by_its_template(&self, name: &Node, ident: &Ident) -> bool {
+        let mut own = self.cursor.imports.iter().filter(|link| {
+            link.origin.is_expanded() && Rc::ptr_eq(&link.origin.context, &name.origin.context)
+        });
+        own.any(|link| self.resolver.brings(link, ident.name))
     }
 
     fn sight_from(&self, definition: Definition) -> Sight {

@@ -5,12 +5,15 @@ use std::rc::Rc;
 
 use extla_source::Symbol;
 use extla_syntax::{Ident, Node, Sigil};
+use rustc_hash::FxHashSet;
 
 use super::lookup::{Found, Outlook};
 use super::{Lowering, Purpose, name_of};
 use crate::index::{DeclarationKind, Target};
-use crate::ir::{Action, Expr, ExprId, FunctionId, Global, Literal, Place, Reach, Service, Stmt, Variable};
-use crate::namespace::ItemKind;
+use crate::ir::{
+    Action, Expr, ExprId, FunctionId, Global, Literal, Place, Reach, Request, Service, Stmt, Variable,
+};
+use crate::namespace::{Item, ItemKind};
 use crate::predefined::Predefined;
 use crate::scopes::{Bound, EntryId};
 
@@ -189,12 +192,16 @@ impl Lowering<'_> {
 
     pub(super) fn settle_free_names(&mut self) {
         // Which outermost variables a `LET` made before their `VAR` is known only to the undo log.
-        let early = |(ident, item): &(Ident, Option<crate::namespace::Item>)| {
-            matches!(item.as_ref()?.kind, ItemKind::Ahead { is_also_file_wide: true }).then_some(ident.name)
+        let early = |(ident, item): &(Ident, Option<Item>)| {
+            matches!(item.as_ref()?.kind, ItemKind::FileWide | ItemKind::Ahead { is_also_file_wide: true })
+                .then_some(ident.name)
         };
-        let assigned_early: rustc_hash::FxHashSet<_> = self.undo.iter().filter_map(early).collect();
+        let assigned_early: FxHashSet<_> = self.undo.iter().filter_map(early).collect();
         for free in std::mem::take(&mut self.free_names) {
-            let target = match self.free_global(&free, assigned_early.contains(&free.name)) {
+            let target = match self.free_global(
+                &free,
+                free.outlook.module == self.scopes.module && assigned_early.contains(&free.name),
+            ) {
                 Some(global) => {
                     let place = self.use_global(global, free.function);
                     let target = Target::Declared(self.binder(&place));
@@ -262,8 +269,7 @@ impl Lowering<'_> {
             && let Expr::Call(_, arguments) = self.unit[call].kind
         {
             let (origin, module) = (self.unit[call].origin.clone(), self.scopes.module);
-            self.unit[call].kind =
-                Expr::Request(Rc::new(crate::ir::Request { action, origin, module }), arguments);
+            self.unit[call].kind = Expr::Request(Rc::new(Request { action, origin, module }), arguments);
             return;
         }
         let origin = &free.node.origin;

@@ -6,7 +6,6 @@ use extla_source::deep;
 use extla_syntax::{Children, Form, Kind, Node, Use};
 
 use super::{Slot, outermost_slots};
-use crate::ir::Unit;
 
 impl Slot {
     /// What it holds, with the edits of the slots inside it.
@@ -18,9 +17,10 @@ impl Slot {
                 parts.extend(self.original().map(|original| with_edits(original, inner)));
             }
             Some(piece) => {
-                let code = with_edits(&piece.code, piece.slots());
+                let code = deep(|| with_edits(&piece.code, piece.slots()));
                 // What a piece declares is its own, and stays so when it is copied elsewhere.
-                let is_private = self.visit().is_some_and(|visit| visit.ranks.count() > 1) && declares(&code);
+                let is_private =
+                    self.visit().is_some_and(|visit| visit.ranks.count() > 1) && declares(&piece.code);
                 parts.push(if is_private {
                     Node::form(code.origin.clone(), Form::Block, [code])
                 } else {
@@ -40,23 +40,15 @@ impl Slot {
     }
 
     /// The command that it started with.
-    pub fn original(&self) -> Option<&Node> {
+    fn original(&self) -> Option<&Node> {
         self.labelled()?.as_form()?.1.last()
     }
 
     /// Whether it, or a slot in its original command, has been edited.
-    pub fn has_edits(&self) -> bool {
+    fn has_edits(&self) -> bool {
         self.is_edited()
             || outermost_slots(&self.scopes, self.site.0 + 1..self.site().end)
                 .any(|slot| deep(|| slot.has_edits()))
-    }
-}
-
-impl Unit {
-    /// Its slots that are not inside another, in the order of the text.
-    pub fn outermost_slots(&self) -> Vec<Rc<Slot>> {
-        let Some(any) = self.labels.iter().find_map(|label| label.slot.as_ref()) else { return Vec::new() };
-        outermost_slots(&any.scopes, 0..any.scopes.sites.len() as u32).collect()
     }
 }
 
@@ -72,43 +64,52 @@ fn declares(code: &Node) -> bool {
 
 fn with_edits(code: &Node, slots: impl Iterator<Item = Rc<Slot>>) -> Node {
     let edited: Vec<_> = slots.filter(|slot| slot.has_edits()).collect();
-    if edited.is_empty() { None } else { rewrite(code, &edited) }.unwrap_or_else(|| code.clone())
+    let in_templates =
+        edited.iter().any(|slot| slot.labelled().is_some_and(|node| node.origin.is_expanded()));
+    let rewritten = (!edited.is_empty()).then(|| Rewrite { edited, in_templates }.node(code));
+    rewritten.flatten().unwrap_or_else(|| code.clone())
 }
 
-/// The node with the present code of these slots under their labels, or none if it has none of them.
-fn rewrite(node: &Node, edited: &[Rc<Slot>]) -> Option<Node> {
-    deep(|| match &node.kind {
-        Kind::Form { form: Form::Quote, .. } => None,
-        Kind::Form { form, children, .. } => {
-            let is_this = |slot: &&Rc<Slot>| {
-                slot.labelled().and_then(Node::as_form).is_some_and(|(_, own)| std::ptr::eq(own, &**children))
-            };
-            let children = match edited.iter().find(is_this) {
-                Some(slot) => [children[0].clone(), slot.code()].into(),
-                None => rewrite_all(children, edited)?,
-            };
-            Some(Node::form(node.origin.clone(), *form, children))
-        }
-        Kind::Use(phrase) => {
-            let expansion = rewrite(phrase.expansion.as_ref()?, edited)?;
-            // If the edit was in the template's own text, the phrase no longer describes the code.
-            let Some(parts) = rewrite_all(&phrase.parts, edited) else { return Some(expansion) };
-            let phrase = Use {
-                weight: expansion.weight(),
-                expansion: Some(expansion),
-                parts,
-                rule: phrase.rule.clone(),
-                shape: phrase.shape.clone(),
-                ..**phrase
-            };
-            Some(Node { origin: node.origin.clone(), kind: Kind::Use(Rc::new(phrase)) })
-        }
-        _ => None,
-    })
+/// Puts the present code of some slots under their labels.
+struct Rewrite {
+    edited: Vec<Rc<Slot>>,
+    /// Whether a template wrote one of the labels, so that phrases must give way to their expansions.
+    in_templates: bool,
 }
 
-fn rewrite_all(nodes: &[Node], edited: &[Rc<Slot>]) -> Option<Children> {
-    let changed: Vec<_> = nodes.iter().map(|node| rewrite(node, edited)).collect();
-    let keep = |(new, old): (Option<Node>, &Node)| new.unwrap_or_else(|| old.clone());
-    changed.iter().any(Option::is_some).then(|| changed.into_iter().zip(nodes).map(keep).collect())
+impl Rewrite {
+    /// Gives none if the node has none of the slots.
+    fn node(&self, node: &Node) -> Option<Node> {
+        deep(|| match &node.kind {
+            Kind::Form { form: Form::Quote, .. } => None,
+            Kind::Form { form, children, .. } => {
+                let is_this = |slot: &&Rc<Slot>| {
+                    slot.labelled().is_some_and(|own| std::ptr::eq(own.children(), &**children))
+                };
+                let children = match self.edited.iter().find(is_this) {
+                    Some(slot) => [children[0].clone(), slot.code()].into(),
+                    None => self.all(children)?,
+                };
+                Some(Node::form(node.origin.clone(), *form, children))
+            }
+            // As a copy, the expansion keeps its `@@` labels to itself.
+            Kind::Use(phrase) if self.in_templates => {
+                Some(Node::form(node.origin.clone(), Form::Copy, [self.node(phrase.expansion.as_ref()?)?]))
+            }
+            // Code is expanded anew wherever it lands.
+            Kind::Use(phrase) => {
+                let (parts, rule, shape) =
+                    (self.all(&phrase.parts)?, phrase.rule.clone(), phrase.shape.clone());
+                let phrase = Use { expansion: None, parts, rule, shape, ..**phrase };
+                Some(Node { origin: node.origin.clone(), kind: Kind::Use(Rc::new(phrase)) })
+            }
+            _ => None,
+        })
+    }
+
+    fn all(&self, nodes: &[Node]) -> Option<Children> {
+        let changed: Vec<_> = nodes.iter().map(|node| self.node(node)).collect();
+        let keep = |(new, old): (Option<Node>, &Node)| new.unwrap_or_else(|| old.clone());
+        changed.iter().any(Option::is_some).then(|| changed.into_iter().zip(nodes).map(keep).collect())
+    }
 }
