@@ -196,6 +196,13 @@ fn refusal(error: Error, heap: &Heap, run: &Computation, limits: Limits) -> Diag
             Diagnostic::error(codes::NOT_IN_COMPUTE, "`COMPUTE` has no input, output, files or clock")
                 .with_help("return a `QUOTE` that does this when the program runs")
         }
+        extla_runtime::codes::WRONG_TYPE if fault.message().contains(" code") => Diagnostic::error(
+            fault.code(),
+            fault.message(),
+        )
+        .with_help(
+            "a part is code here, unless it is a number, a string or a token: put it in a `QUOTE` with `$`",
+        ),
         code => {
             fault.help().into_iter().fold(Diagnostic::error(code, fault.message()), Diagnostic::with_help)
         }

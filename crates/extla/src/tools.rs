@@ -10,7 +10,7 @@ use extla_resolve::index::Index;
 use extla_resolve::ir::Unit;
 use extla_runtime::Style;
 use extla_source::{Diagnostic, SourceFile};
-use extla_syntax::{LanguageSource, Module, ReadOptions, Reader, Syntax, TokenInfo};
+use extla_syntax::{Completions, LanguageSource, Module, ReadOptions, Reader, Syntax, TokenInfo};
 
 use crate::reflect::show::edited_text;
 use crate::{Error, Session, expand};
@@ -72,6 +72,16 @@ impl Session {
         let extla_syntax::Program { module, syntax, diagnostics, tokens } =
             self.examine(file, language, true, &mut resolver)?;
         Ok(Analysis { module, syntax, diagnostics, tokens, index: resolver.take_index() })
+    }
+
+    /// What could follow the text of `file`.
+    pub fn complete(
+        &mut self,
+        file: &Arc<SourceFile>,
+        language: Option<&str>,
+    ) -> Result<Completions, Diagnostic> {
+        let options = self.prepare(file, language, ReadOptions::default())?;
+        Ok(self.world.reader.borrow_mut().complete_program(file, &options))
     }
 
     /// One core program, with its modules inlined, that runs the same with no prelude.
@@ -198,15 +208,21 @@ impl Session {
         language: Option<&str>,
         options: ReadOptions,
     ) -> Result<extla_syntax::Program, Diagnostic> {
-        self.world.start_reading(file);
-        let options = ReadOptions {
-            prelude: self.has_prelude,
-            language: language.map(|name| self.language(name)).transpose()?,
-            ..options
-        };
+        let options = self.prepare(file, language, options)?;
         let mut program = self.world.reader.borrow_mut().read_program(file, &options);
         program.diagnostics.splice(..0, self.world.take_warnings());
         Ok(program)
+    }
+
+    fn prepare(
+        &self,
+        file: &Arc<SourceFile>,
+        language: Option<&str>,
+        options: ReadOptions,
+    ) -> Result<ReadOptions, Diagnostic> {
+        self.world.start_reading(file);
+        let language = language.map(|name| self.language(name)).transpose()?;
+        Ok(ReadOptions { prelude: self.has_prelude, language, ..options })
     }
 
     /// A bare word is a standard module's name, and anything else is a path.

@@ -69,9 +69,12 @@ impl Diagnostic {
         for (rule, span) in origin.rules().take(MOST_RULES_SHOWN) {
             located = located.with_note_at(span, format!("in the expansion of rule `{}`", rule.name));
         }
-        match origin.rules().count().saturating_sub(MOST_RULES_SHOWN) {
-            0 => located,
-            more => located.with_note(format!("and of {more} more rules")),
+        if let more @ 1.. = origin.rules().count().saturating_sub(MOST_RULES_SHOWN) {
+            located = located.with_note(format!("and of {more} more rules"));
+        }
+        match origin.context.placed.as_deref() {
+            Some((remark, at)) => located.with_note_at(at.clone(), *remark),
+            None => located,
         }
     }
 

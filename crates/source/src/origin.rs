@@ -19,6 +19,8 @@ pub struct Context {
     file: Arc<SourceFile>,
     /// The rule whose template this is, and the phrase that it replaced.
     expansion: Option<(Rc<RuleSite>, Origin)>,
+    /// For code that arrived at run time: a remark about the `eval` or edit that brought it, and its place.
+    pub(crate) placed: Option<Box<(&'static str, Span)>>,
 }
 
 /// A rule as messages know it.
@@ -32,12 +34,12 @@ pub struct RuleSite {
 impl Context {
     /// The context of text that stands where it was written.
     pub fn written(file: Arc<SourceFile>) -> Rc<Self> {
-        Rc::new(Self { file, expansion: None })
+        Rc::new(Self { file, expansion: None, placed: None })
     }
 
     /// The context of text in `file` that `rule` put in place of the phrase at `used_at`.
     pub fn expanded(file: Arc<SourceFile>, rule: Rc<RuleSite>, used_at: Origin) -> Rc<Self> {
-        Rc::new(Self { file, expansion: Some((rule, used_at)) })
+        Rc::new(Self { file, expansion: Some((rule, used_at)), placed: None })
     }
 
     pub fn file(&self) -> &Arc<SourceFile> {
@@ -49,6 +51,17 @@ impl Origin {
     /// The text itself, which may be in a template.
     pub fn span(&self) -> Span {
         Span { file: self.context.file.clone(), start: self.start, end: self.end }
+    }
+
+    /// The same text, with a note for every diagnostic about it that says what put it in the program.
+    pub fn placed_by(&self, remark: &'static str, at: Span) -> Self {
+        let Context { file, expansion, .. } = &*self.context;
+        let context = Context {
+            file: file.clone(),
+            expansion: expansion.clone(),
+            placed: Some(Box::new((remark, at))),
+        };
+        Self { context: Rc::new(context), ..*self }
     }
 
     pub fn is_expanded(&self) -> bool {

@@ -110,7 +110,7 @@ impl<'a> Simplifier<'a> {
                 Node::form(origin.clone(), kind, children)
             }
             (_, Some((Form::Quote, _))) => self.quote(node),
-            (_, Some((kind, children))) if kind != Form::Splice && !changes_syntax(kind) => Node::form(
+            (_, Some((kind, children))) if kind != Form::Splice && !kind.changes_syntax() => Node::form(
                 origin.clone(),
                 kind,
                 children.iter().map(|child| self.node(child)).collect::<Vec<_>>(),
@@ -182,7 +182,7 @@ impl<'a> Simplifier<'a> {
             Some((Form::Splice, _)) => open_quotes - 1,
             Some((Form::Quote, _)) => open_quotes + 1,
             other => {
-                *defines_syntax |= other.is_some_and(|(kind, _)| changes_syntax(kind));
+                *defines_syntax |= other.is_some_and(|(kind, _)| kind.changes_syntax());
                 open_quotes
             }
         };
@@ -190,7 +190,7 @@ impl<'a> Simplifier<'a> {
             .children()
             .iter()
             .map(|child| deep(|| self.with_simple_splices(child, open_quotes, defines_syntax)));
-        with_children(node, children.collect())
+        node.with_children(node.origin.clone(), children.collect())
     }
 }
 
@@ -221,23 +221,4 @@ fn declares(commands: &[Node]) -> bool {
         Some((Form::Label | Form::If, [_, inner @ ..])) => deep(|| declares(inner)),
         _ => false,
     })
-}
-
-fn changes_syntax(form: Form) -> bool {
-    matches!(
-        form,
-        Form::Define | Form::Undefine | Form::Class | Form::Token | Form::UseModule | Form::Language
-    )
-}
-
-fn with_children(node: &Node, parts: extla_syntax::Children) -> Node {
-    match &node.kind {
-        Kind::Form { form, .. } => Node::form(node.origin.clone(), *form, parts),
-        Kind::Use(phrase) => {
-            let (rule, shape) = (phrase.rule.clone(), phrase.shape.clone());
-            let phrase = extla_syntax::Use { expansion: None, parts, rule, shape, ..**phrase };
-            Node { origin: node.origin.clone(), kind: Kind::Use(phrase.into()) }
-        }
-        _ => node.clone(),
-    }
 }

@@ -30,7 +30,10 @@ snapshots! {
         "VAR total := 0\nFUNCTION f()\n  LET totl := 1\n  LET other := 2\nENDFUNCTION",
         "FUNCTION f(a, a) ENDFUNCTION\nFUNCTION f() ENDFUNCTION",
         "BEGIN DECLARE a: VAR, a: LABEL, v: VAR, l: LABEL START\nv: PRINT l END",
-        "RETURN 1",
+        "PRINT {name: 1}, pi",
+"USE math\nPRINT math.pi",
+"FUNCTION f(n) RETURN eval(\"n + 1\") ENDFUNCTION\nf(1)",
+"RETURN 1",
         "FUNCTION f()\n  RETURN\n  abs(1)\nENDFUNCTION",
         "FUNCTION f() RETURN later ENDFUNCTION\nPRINT f()\nVAR later := 1",
     ]
@@ -39,7 +42,8 @@ snapshots! {
         "DEFINE s: NEW command AS SHOW MEANING PRINT local ENDDEFINE\nBLOCK VAR local := 1; SHOW ENDBLOCK",
         "DEFINE s: NEW command AS KEEP MEANING VAR kept := 1 ENDDEFINE\nKEEP\nPRINT kept",
         "DEFINE it: NEW expr AS IT MEANING @@it ENDDEFINE\nPRINT IT",
-        "LET @x := 1",
+        "DEFINE s: NEW command AS SHOW MEANING nosuch() ENDDEFINE\nSHOW\nSHOW",
+"LET @x := 1",
     ]
     modules: [
         "USE a\nPRINT _secret\nLET shared := 5",
@@ -58,6 +62,8 @@ snapshots! {
         "eval()",
     ]
     compute: [
+"DEFINE p: NEW expr AS TWICE \"(\" x \")\" WHERE x IS expr COMPUTE RETURN QUOTE x * 2 ENDQUOTE ENDDEFINE\nPRINT TWICE(1)",
+"DEFINE p: NEW expr AS TWICE \"(\" x \")\" WHERE x IS expr COMPUTE RETURN x * 2 ENDDEFINE\nPRINT TWICE(1)",
         "DEFINE p: NEW expr AS PORT n WHERE n IS number COMPUTE THROW \"no such port\" ENDDEFINE\nPRINT PORT 1",
         "DEFINE p: NEW expr AS PAIR a b WHERE a IS name, b IS name COMPUTE code_fail(b, \"not this one\") ENDDEFINE\nPRINT PAIR x y",
         "DEFINE p: NEW expr AS OOPS COMPUTE RETURN [][1] ENDDEFINE\nPRINT OOPS",

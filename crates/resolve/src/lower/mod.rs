@@ -5,6 +5,7 @@ mod commands;
 mod declare;
 mod expose;
 mod expressions;
+mod hints;
 mod imports;
 mod jumps;
 mod labels;
@@ -207,10 +208,8 @@ impl<'a> Lowering<'a> {
         let Some(blame) = &mut self.blame else { return origin.clone() };
         let (_, context) = match &mut blame.latest {
             Some(latest) if Rc::ptr_eq(&latest.0, &origin.context) => latest,
-            latest => latest.insert((origin.context.clone(), {
-                let _ = (blame.remark, &blame.at);
-                origin.context.clone()
-            })),
+            latest => latest
+                .insert((origin.context.clone(), origin.placed_by(blame.remark, blame.at.clone()).context)),
         };
         Origin { context: context.clone(), ..*origin }
     }

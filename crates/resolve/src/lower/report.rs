@@ -5,20 +5,23 @@ use extla_syntax::{Ident, Module, Node, Sigil, Wanted};
 
 use super::jumps::Goto;
 use super::lookup::Outlook;
-use super::{Lowering, Purpose, name_of};
+use super::{Lowering, name_of};
 use crate::codes;
-use crate::namespace::{ItemKind, Link, is_private};
-use crate::scopes::{EntryId, EntryKind, RegionKind, SiteId};
+use crate::namespace::{Link, is_private};
+use crate::scopes::{EntryId, RegionKind, SiteId};
 
 /// More would only bury the first ones, and each hint costs a search.
-const MOST_DIAGNOSTICS: usize = 100;
+pub(super) const MOST_DIAGNOSTICS: usize = 100;
 
 impl Lowering<'_> {
     pub(super) fn report(&mut self, diagnostic: Diagnostic) {
         self.has_failed |= diagnostic.is_error();
-        // Each copy of a part, and each mention in one template, has the same fault.
+        // Each copy of a part, and each use of a faulty template, has the same fault.
+        let is_in_template = diagnostic.code() == codes::UNKNOWN_NAME && !diagnostic.secondary().is_empty();
         let repeats = |known: &Diagnostic| {
-            known.message() == diagnostic.message() && known.primary() == diagnostic.primary()
+            known.message() == diagnostic.message()
+                && (known.primary() == diagnostic.primary()
+                    || is_in_template && known.secondary() == diagnostic.secondary())
         };
         let known = &mut self.resolver.diagnostics;
         let peers = known.iter().filter(|known| known.severity() == diagnostic.severity()).count();
@@ -47,7 +50,15 @@ impl Lowering<'_> {
                 &node.origin,
                 "nothing defines it here",
             );
-            self.explain_absence(error, node, name, entry, outlook)
+            let in_template = node.origin.is_expanded().then(|| node.origin.span());
+            let error = in_template
+                .into_iter()
+                .fold(error, |error, span| error.with_label(span, "the template names it here"));
+            if self.resolver.diagnostics.len() >= MOST_DIAGNOSTICS {
+                error
+            } else {
+                self.explain_absence(error, node, name, entry, outlook)
+            }
         };
         self.report(error);
     }
@@ -75,91 +86,6 @@ impl Lowering<'_> {
             None => error.with_help(help),
         };
         self.report(error);
-    }
-
-    fn explain_absence(
-        &self,
-        error: Diagnostic,
-        node: &Node,
-        name: Symbol,
-        entry: EntryId,
-        outlook: &Outlook,
-    ) -> Diagnostic {
-        let plain = Ident::plain(name);
-        let item_of = |module| {
-            self.resolver
-                .namespaces
-                .get(&module)?
-                .items
-                .get(&plain)
-                .filter(|item| !matches!(item.kind, ItemKind::Awaited))
-        };
-        if let Some(item) = item_of(outlook.module) {
-            let error = error.with_label(item.origin.user_span(), "it is declared here");
-            return error.with_help("a variable is visible only after its `VAR`");
-        }
-        if let Some(link) = outlook.imports.iter().find(|link| item_of(link.import.module.id).is_some()) {
-            let file = link.import.module.file.name();
-            return error.with_help(match is_private(name) {
-                true => format!("`{file}` has it, but a name that starts with `_` is private to its file"),
-                false => format!("`{file}` has it: add it to the list after `ONLY`"),
-            });
-        }
-        if let Some(similar) = self.similar_name(name, entry, outlook, true) {
-            return error.with_help(format!("did you mean `{similar}`?"));
-        }
-        if let Some(habit) = habit(name.as_str()) {
-            return error.with_help(habit);
-        }
-        let is_marked = name_of(node).is_some_and(|ident| ident.mark.is_some());
-        let is_hidden = self.scopes.bindings_from(entry).any(|(_, binding)| binding.ident.name == name)
-            || self
-                .resolver
-                .namespaces
-                .get(&self.scopes.module)
-                .is_some_and(|own| own.items.keys().any(|ident| ident.name == name));
-        let has_ended = |entry: &crate::scopes::Entry| matches!(&entry.kind, EntryKind::Name(binding) if binding.ident == plain);
-        error.with_help(match (is_hidden, is_marked) {
-            (true, true) => {
-                "a name in a template means what it meant where the rule was defined; pass it in as a part"
-                    .into()
-            }
-            (true, false) => format!("a rule declares a `{name}` here, but that is private to its template"),
-            _ if self.purpose == Purpose::Compute => {
-                "`COMPUTE` sees its parts, built-ins, and the functions above it or imported".into()
-            }
-            _ if self.scopes.entries.iter().any(has_ended) => {
-                "a variable is visible only from its `VAR` to the end of that block".into()
-            }
-            _ => format!("declare it with `VAR {name}`"),
-        })
-    }
-
-    fn similar_name(
-        &self,
-        name: Symbol,
-        entry: EntryId,
-        outlook: &Outlook,
-        with_others: bool,
-    ) -> Option<&'static str> {
-        if self.resolver.diagnostics.len() >= MOST_DIAGNOSTICS {
-            return None;
-        }
-        let hosts = self.surroundings().skip(1);
-        let bindings = [(&self.scopes, entry)]
-            .into_iter()
-            .chain(hosts)
-            .flat_map(|(scopes, entry)| scopes.bindings_from(entry));
-        let items =
-            self.resolver.namespaces.get(&outlook.module).into_iter().flat_map(|namespace| &namespace.items);
-        let items = items.filter(|(_, item)| !matches!(item.kind, ItemKind::Awaited)).map(|(ident, _)| ident);
-        let own =
-            bindings.map(|(_, binding)| &binding.ident).chain(items).filter(|ident| ident.mark.is_none());
-        closest(name.as_str(), own.map(|ident| ident.name.as_str())).or_else(|| {
-            let imported = outlook.imports.iter().flat_map(|link| self.resolver.brought_by(link));
-            let others = imported.map(|item| item.global.name.as_str()).chain(self.resolver.library.names());
-            closest(name.as_str(), others.filter(|_| with_others))
-        })
     }
 
     pub(super) fn assign_to_import(&mut self, node: &Node, name: Symbol, link: &Link) {
@@ -329,17 +255,4 @@ pub(crate) fn bad_jump(label: Symbol, wall: RegionKind, origin: &Origin) -> Diag
     let error =
         Diagnostic::error(codes::BAD_JUMP, format!("cannot jump to `{label}`, which is inside {wall}"));
     error.at(origin, format!("a jump may leave {wall}, but not enter one"))
-}
-
-/// A hint for a word that another language has.
-fn habit(word: &str) -> Option<&'static str> {
-    Some(match word {
-        "true" | "True" => "write `TRUE`",
-        "false" | "False" => "write `FALSE`",
-        "nil" | "null" | "None" | "undefined" => "write `NIL`",
-        "print" | "println" | "puts" => "write `PRINT`, which is a command: `PRINT x, y`",
-        "length" | "size" => "`len(x)` gives a length",
-        "append" => "`push(list, item)` adds to a list",
-        _ => return None,
-    })
 }

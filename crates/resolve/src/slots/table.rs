@@ -63,7 +63,9 @@ impl Reach {
                     .at(edit, "no such label in this function or at the outermost level");
             match closest(name.as_str(), self.labels().into_iter().map(Symbol::as_str)) {
                 Some(similar) => error.with_help(format!("did you mean `{similar}`?")),
-                None => error,
+                None => error.with_help(format!(
+                    "another function's labels are out of reach; if a variable has the name, write `({name})`"
+                )),
             }
         })
     }
