@@ -134,9 +134,9 @@ pub(crate) fn quote(text: &str) -> String {
     quoted
 }
 
-/// "a", "a or b", "a, b or c", and no more than a dozen.
+/// "a", "a or b", "a, b or c", and no more than two dozen.
 pub(crate) fn listed(mut items: Vec<String>, conjunction: &str) -> String {
-    const MOST: usize = 12;
+    const MOST: usize = 24;
     if items.len() > MOST + 1 {
         let more = items.split_off(MOST).len();
         items.push(format!("{more} more"));

@@ -51,7 +51,8 @@ fn diagram(grammar: &Grammar, body: &Expr) -> String {
     let parts: Vec<Track> = vec![Box::new(SimpleStart), track(grammar, body), Box::new(SimpleEnd)];
     let diagram = Diagram::new(Sequence::new(parts));
     // With no size of its own, a diagram would be stretched to the page's width.
-    let sized = format!("<svg width=\"{}\" height=\"{}\"", diagram.width(), diagram.height());
+    let geometry = diagram.compute_geometry();
+    let sized = format!("<svg width=\"{}\" height=\"{}\"", geometry.width, geometry.height);
     diagram.to_string().replacen("<svg", &sized, 1)
 }
 
@@ -105,7 +106,8 @@ fn rows(tracks: impl Iterator<Item = Track>) -> Track {
     const GAP: i64 = 10;
     let (mut full, mut row, mut width) = (Vec::new(), Vec::new(), 0);
     for track in tracks {
-        let needed = track.width() + GAP;
+        // `Node::width` measures each nested track many times over.
+        let needed = track.compute_geometry().width + GAP;
         if width + needed > WIDEST_ROW && !row.is_empty() {
             full.push(Sequence::new(std::mem::take(&mut row)));
             width = 0;

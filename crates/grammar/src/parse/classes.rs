@@ -78,8 +78,10 @@ pub(super) fn by_name(name: &str) -> Vec<Meaning> {
     let key =
         ["tok_", "token_", "tk_", "t_"].iter().find_map(|prefix| key.strip_prefix(prefix)).unwrap_or(&key);
     let key = key.replace(['_', '-', ' '], "");
-    let stem =
-        ["literal", "lit", "constant", "const", "token"].iter().find_map(|suffix| key.strip_suffix(suffix));
+    let stem = ["literal", "lit", "constant", "const", "token"]
+        .iter()
+        .find_map(|suffix| key.strip_suffix(suffix))
+        .or(key.strip_prefix("literal"));
     let is_named = |names: &str| names.split(' ').any(|known| known == key || Some(known) == stem);
     if is_named("eof endoffile endofinput endmarker yyeof") {
         return vec![Meaning::End];
@@ -117,7 +119,9 @@ pub(super) fn by_description(words: &str) -> Option<Meaning> {
         (Some(set), None) => Some(Meaning::Characters(set)),
         (Some(set), Some(unwanted)) => Some(Meaning::Characters(set.without(&unwanted))),
         (None, _) if !is_vague => None,
-        (None, Some(unwanted)) if unwanted.len() > 0 => Some(Meaning::Characters(unwanted.complement())),
+        (None, Some(unwanted)) if unwanted.len() > usize::from(unwanted.contains('\n')) => {
+            Some(Meaning::Characters(unwanted.complement()))
+        }
         (None, _) => Some(Meaning::AnyCharacter),
     }
 }

@@ -258,7 +258,7 @@ impl<'a> Scanner<'a> {
         let inside = rest.strip_prefix(['<', '⟨'])?;
         let (name, after) = inside.split_at(inside.find(['>', '⟩', '<', '\n'])?);
         let length = rest.len() - after.strip_prefix(['>', '⟩'])?.len();
-        let is_name = name.starts_with(is_word_character) && !name.ends_with(' ') && !name.contains('|');
+        let is_name = name.starts_with(is_word_character) && !name.contains('|');
         let words = name.split_whitespace().collect::<Vec<_>>().join(" ");
         (is_name || self.dialect == Dialect::Yacc).then_some((Kind::Angled(words), length))
     }

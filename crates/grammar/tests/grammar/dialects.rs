@@ -79,6 +79,8 @@ const SAMPLES: &[(&str, Dialect, &str)] = &[
         Plain,
         r#"E = T E' . E' = "+" T E' | ε . T = "(" E ")" | id ."#,
     ),
+    ("<v> ::= <id > {<id>} | <v> [ <v> ]", Bnf, r#"v = id { id } | v "[" v "]" ."#),
+    ("a:\n  | ','.b+ ';'\n  | b\n", Wirth, r#"a = ( b \ "," ) ";" | b ."#),
     ("S → aSb | SS | λ", Plain, "S = a S b | S S | ε ."),
     ("E->E+T|T\nT->T*a|a", Plain, r#"E = E "+" T | T . T = T "*" a | a ."#),
     ("d: x = e | m . ;  m: { x } | ε;", Plain, r#"d = x "=" e | m "." . m = "{" x "}" | ε ."#),

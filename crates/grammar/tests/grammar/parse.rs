@@ -112,6 +112,20 @@ fn rules_that_spell_tokens_allow_no_blanks() {
 }
 
 #[test]
+fn classes_match_what_their_names_suggest() {
+    let bare = "s ::= local int Name '=' ( LiteralString | Numeral div Numeral )";
+    assert_language(bare, &["local int x = 'a'", "local int y = 1.5 div 2"], &["local int local = 'a'"]);
+    let described =
+        r#"s = "say" { text } . text = `"` { any } `"` . any = /* any character except newline */ ."#;
+    assert_eq!(parse(described, r#"say "a" "b""#).unwrap().tree.nodes().count(), 4);
+    assert_language(
+        "%%\ns: IF LPAREN ID RPAREN NUM;",
+        &["if (x) 1", "IF LPAREN ID RPAREN NUM"],
+        &["if (1) 1"],
+    );
+}
+
+#[test]
 fn a_grammar_that_has_its_own_blanks_gets_no_others() {
     assert_language(
         "pair ::= word ' '+ word ('=' word)?\nword ::= [a-z]+",

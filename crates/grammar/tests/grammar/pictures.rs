@@ -27,6 +27,12 @@ fn a_machine_that_would_blow_up_stays_nondeterministic_and_still_parses() {
 }
 
 #[test]
+fn deep_nesting_is_drawn() {
+    let text = format!("a = {}'y'{} .", "( 'x' [ ".repeat(25), " ] | 'z' )+".repeat(25));
+    assert_eq!(draw::html(&grammar(&text), "deep").matches("class=\"terminal\"").count(), 51);
+}
+
+#[test]
 fn the_text_of_a_grammar_stays_text() {
     let grammar = grammar(r#"a = "</svg><script>" '"];\\N&amp;' ? <b> ? ( x - "<i>" ) ."#);
     let page = draw::html(&grammar, "<u>");

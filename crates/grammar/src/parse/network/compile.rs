@@ -243,17 +243,21 @@ impl Compiler<'_> {
                 spellings.push((text.to_owned(), loose));
             }
         };
-        if shouts || guessed.is_empty() || !has_quotes {
+        // Where other keywords go unquoted, the name of a type may be one too.
+        let is_type =
+            ["int", "float", "double", "char", "real"].iter().any(|name| name.eq_ignore_ascii_case(own));
+        let has_bare_keywords =
+            self.vocabulary.classes.iter().any(|class| class.is_guessed && class.meanings.is_empty());
+        if (is_type && has_bare_keywords) || own == "DIV" {
+            add(&own.to_lowercase(), false);
+        }
+        if shouts || is_keyword || !has_quotes {
             add(own, shouts && guessed.is_empty() && own.len() > 1);
         }
         if is_keyword {
             let bare = ["KW_", "TOK_", "TK_", "T_", "K_"].iter().find_map(|prefix| own.strip_prefix(prefix));
             bare.into_iter().for_each(|word| add(word, true));
             self.grammar.terminal(id).alias.iter().for_each(|alias| add(alias, false));
-        }
-        // `INT` and `STRING` are as often keywords as classes.
-        if matches!(own, "INT" | "FLOAT" | "DOUBLE" | "CHAR" | "REAL" | "DIV") {
-            add(&own.to_lowercase(), false);
         }
         spellings
     }

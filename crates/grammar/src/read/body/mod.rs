@@ -27,6 +27,8 @@ pub(super) struct Conventions {
     quoted: bool,
     /// Each letter is a symbol, as in `S -> aSb`.
     compact: bool,
+    /// Braces cling to what they repeat and square brackets never do, so those are terminals.
+    braces_only: bool,
 }
 
 impl Conventions {
@@ -46,7 +48,11 @@ impl Conventions {
                 .all(|rule| only_character(rule.name.trim_end_matches('\'')).is_some_and(char::is_uppercase))
             && lexemes().filter_map(Lexeme::name).any(runs_together);
         let quoted = lexemes().any(|lexeme| matches!(lexeme.kind, Kind::Literal(_)));
-        Self { dialect, angled, quoted, compact }
+        let clings = |open| {
+            let mut pairs = definitions.iter().flat_map(|definition| definition.body.windows(2));
+            pairs.any(|pair| pair[0].mark() == open && !pair[1].spaced)
+        };
+        Self { dialect, angled, quoted, compact, braces_only: clings("{") && !clings("[") }
     }
 }
 
@@ -253,6 +259,14 @@ impl<'a> BodyReader<'a> {
         } else {
             self.operand()?
         };
+        // Python's `sep.item+`.
+        if matches!(self.rest, [dot, item, _, ..] if dot.mark() == "." && !dot.spaced && !item.spaced)
+            && self.conventions.dialect == Dialect::Wirth
+        {
+            self.advance();
+            expr = self.operand()?.separated_by(expr);
+            self.eat("+");
+        }
         loop {
             expr = if let Some((least, most)) = self.bounds() {
                 self.counted(expr, least, most)?

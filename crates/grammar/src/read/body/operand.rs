@@ -104,9 +104,10 @@ impl BodyReader<'_> {
         if !self.is_bare() || self.conventions.quoted {
             return true;
         }
+        let may_be_terminal = self.mark() == "(" || (self.mark() == "[" && self.conventions.braces_only);
         closing(self.rest).is_some_and(|end| {
             let is_notation =
-                self.conventions.dialect == Dialect::Bnf && (self.mark() != "(" || encloses_bar(self.rest));
+                self.conventions.dialect == Dialect::Bnf && (!may_be_terminal || encloses_bar(self.rest));
             end > 1 && (is_notation || self.is_postfix(end + 1))
         })
     }
