@@ -10,7 +10,13 @@ macro_rules! modules {
 
 modules! {
     "adapt",
+    "basic",
+    "code",
+    "format",
+    "match",
     "math",
+    "minla",
+    "pl0",
     "prelude",
 }
 

@@ -1,0 +1,8 @@
+10 PRINT 1,22,333;4
+20 PRINT "12345678","X"
+30 PRINT "OPEN";
+40 PRINT " STILL",
+50 PRINT -5
+60 PRINT
+70 PRINT ,"A="A"!"
+80 ? "C:\new // REM ' kept" ' a remark
