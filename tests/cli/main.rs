@@ -5,6 +5,7 @@ mod builtins;
 mod cases;
 mod commands;
 mod grammar;
+mod lsp;
 mod manual;
 mod odd_files;
 mod primitives;

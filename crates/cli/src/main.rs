@@ -10,6 +10,7 @@ mod dump;
 mod expand;
 mod flags;
 mod grammar;
+mod lsp;
 mod machine;
 mod outcome;
 mod repl;
@@ -63,6 +64,8 @@ enum Command {
     Automaton(automaton::Args),
     /// Show, try, draw or check a grammar
     Grammar(grammar::Args),
+    /// Serve an editor, over the Language Server Protocol
+    Lsp(lsp::Args),
     /// Print a script that makes a shell complete these commands
     Completions(completions::Args),
 }
@@ -78,6 +81,7 @@ impl Command {
             Self::Dump(args) => dump::run(&args),
             Self::Automaton(args) => automaton::run(&args),
             Self::Grammar(args) => grammar::run(&args),
+            Self::Lsp(args) => lsp::run(args),
             Self::Completions(args) => completions::run(&args),
         }
     }

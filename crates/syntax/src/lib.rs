@@ -23,8 +23,8 @@ pub use lex::is_name;
 pub use module::{Import, Module, ModuleId, Wanted};
 pub use print::{ExpansionStep, core_text, indented_text, kind_name, pieces, source_text, steps};
 pub use read::{
-    Completion, Completions, GrammarAtom, GrammarRule, GrammarView, LanguageSource, Piece, Program,
-    ReadOptions, Reader, Services, Syntax, TokenInfo, TokenRole,
+    Completion, Completions, Extent, GrammarAtom, GrammarRule, GrammarView, LanguageSource, Piece, Program,
+    ReadOptions, Reader, Services, SkeletonPiece, Syntax, TokenInfo, TokenRole, plain_tokens,
 };
 pub use rule::{Associativity, Precedence, Rule};
 pub use tree::{Children, Constant, Form, Kind, Literal, Node, Use};

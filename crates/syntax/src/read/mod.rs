@@ -18,7 +18,10 @@ use extla_source::{Diagnostic, SourceFile, Symbol};
 use self::modules::Modules;
 pub(crate) use self::script::collect_declarations;
 use self::script::{Outcome, Plan, Stage};
-pub use self::tools::{Completion, Completions, GrammarAtom, GrammarRule, GrammarView, TokenInfo, TokenRole};
+pub use self::tools::{
+    Completion, Completions, Extent, GrammarAtom, GrammarRule, GrammarView, SkeletonPiece, TokenInfo,
+    TokenRole, plain_tokens,
+};
 use crate::define::LanguageDeclaration;
 use crate::expand::{OpenExpansion, Rewrite};
 use crate::grammar::{ClassId, Grammar, MemberId, Version};

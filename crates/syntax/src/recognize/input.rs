@@ -256,6 +256,10 @@ impl TextInput {
             let lexer = Lexer { text: self.file.text(), lexicon, dialect: self.dialect.as_deref() };
             let found = lexer.token(position.offset());
             if let Some(record) = &mut self.record {
+                if lexicon.is_none() {
+                    // A later reading must reach the record, and not stop at the recent tokens.
+                    self.recent = NO_RECENT_TOKENS;
+                }
                 let holder = |word| lexicon?.holders(word).first().copied();
                 record.insert(
                     found.start,
