@@ -14,6 +14,8 @@ mod print;
 mod read;
 mod recognize;
 mod rule;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod words;
 

@@ -1,6 +1,7 @@
 //! A template: tokens with parts and groups among them, and the trees that it has given so far.
 
 use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use extla_automata::{
@@ -62,7 +63,8 @@ impl Template {
         let Some((Node { kind: Kind::Syntax(moment), .. }, nodes)) = run.children().split_first() else {
             unreachable!("a run of tokens starts with its syntax")
         };
-        let tokens = tokens_of(reader, nodes);
+        let mut tokens = tokens_of(reader, nodes);
+        let uses_siblings = run.origin.is_expanded() && mark_sibling_keywords(reader, &mut tokens);
         let shares_names = nodes.iter().filter_map(Node::as_name).any(|ident| ident.sigil() == Sigil::Shared);
         let mut builder = Builder::new(&tokens, pattern)?;
         let pieces = builder.pieces(0..tokens.len())?;
@@ -71,7 +73,7 @@ impl Template {
             origin: run.origin.clone(),
             group_count: builder.group_count,
             yields,
-            moment: *moment,
+            moment: if uses_siblings { reader.grammar.remember() } else { *moment },
             shares_names,
             holds_commands: OnceCell::new(),
             trees: RefCell::default(),
@@ -79,7 +81,7 @@ impl Template {
         if reader.checks_definitions() {
             let mut checked = template.check(reader, pattern);
             if checked.is_err() && run.origin.is_expanded() {
-                // Another template wrote this one, which may use the rules that that one defined.
+                // Another template wrote this one, so it may rely on the syntax where that one is used.
                 (template.moment, template.holds_commands) = (reader.grammar.remember(), OnceCell::new());
                 checked = template.check(reader, pattern);
             }
@@ -200,6 +202,28 @@ fn tokens_of(reader: &Reader, nodes: &[Node]) -> Vec<RunToken> {
         }
     }
     tokens
+}
+
+/// A template that another template wrote may use the rules that the same expansion has defined
+/// before it. Their keywords were names when it was read. Says whether it has any.
+fn mark_sibling_keywords(reader: &Reader, tokens: &mut [RunToken]) -> bool {
+    let mut has_any = false;
+    for token in tokens {
+        let Some(word) = token.node.spelling() else { continue };
+        let latest =
+            reader.grammar.state.lexicon.holders(word).last().map(|&id| &reader.grammar.member(id).rule);
+        let is_sibling = |atom: &Atom| Rc::ptr_eq(&atom.origin.context, &token.node.origin.context);
+        if token.node.as_name().is_some()
+            && latest.is_some_and(|rule| rule.machine.atoms.iter().any(is_sibling))
+        {
+            *token = RunToken::new(
+                Node { origin: token.node.origin.clone(), kind: Kind::Word(word) },
+                token.starts_line,
+            );
+            has_any = true;
+        }
+    }
+    has_any
 }
 
 fn is_word(token: &RunToken, word: &str) -> bool {

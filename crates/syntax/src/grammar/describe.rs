@@ -94,6 +94,24 @@ impl Grammar {
     }
 }
 
+#[cfg(test)]
+impl Grammar {
+    /// Everything that is in force, in a fixed order.
+    pub fn inventory(&self) -> Vec<String> {
+        let super::InForce { store, lexicon, names, lookalikes, wired } = &self.state;
+        let edges = store.states().flat_map(|state| store.leaving(state)).map(|edge| format!("{edge:?}"));
+        let mut lines: Vec<_> = edges
+            .chain(lexicon.words().map(|word| format!("keyword {word} of {}", lexicon.holders(word).len())))
+            .chain(lexicon.classes().iter().map(|class| format!("token {}", class.name)))
+            .chain(names.iter().map(|(name, meanings)| format!("name {name} of {}", meanings.len())))
+            .chain(lookalikes.values().flatten().map(|member| format!("member {member:?}")))
+            .chain(wired.keys().map(|member| format!("wired {member:?}")))
+            .collect();
+        lines.sort();
+        lines
+    }
+}
+
 impl Does {
     /// What a transition that does this on that terminal matches. Accepting matches nothing.
     pub fn category(self, on: Option<Terminal>) -> Option<Category> {

@@ -20,16 +20,23 @@ impl Recognizer<'_> {
         if let Some(error) = self.explain_slip(watch, token) {
             return error;
         }
-        let (expected, found) = (self.list_expected(watch), self.describe_found(token));
+        let habit = self.habit_at(token);
+        let expected = self.list_expected(watch);
+        let found = habit
+            .as_ref()
+            .map_or_else(|| self.describe_found(token), |(origin, _)| format!("`{}`", origin.span().text()));
         let message = match &expected[..] {
             "" => format!("expected the end of the program, found {found}"),
             _ => format!("expected {expected}, found {found}"),
         };
-        let origin = self.error_origin(token);
+        let origin = habit.map_or_else(|| self.error_origin(token), |(origin, _)| origin);
         let label = if token.kind == TokenKind::End { "more must follow this" } else { "not expected here" };
         let mut error = Diagnostic::error(self.error_code(token), message).at(&origin, label);
         if let Some(open) = innermost_unfinished(watch) {
             error = self.with_unfinished(error, open, &origin);
+            if let (Some(opener), TokenKind::End) = (error.secondary().first().cloned(), token.kind) {
+                error = error.with_note_at(opener.span, "what is left open begins");
+            }
         }
         self.with_hints(error, watch, token)
     }
@@ -85,8 +92,7 @@ impl Recognizer<'_> {
         let plain = || watch.expectations.iter().filter(|it| !it.is_nested && !it.is_operator);
         let is_command = |it: &Expectation| matches!(it.category, Category::Class(ClassId::COMMAND, _));
         let is_foreign = self.reader.file.host_syntax.is_some() && matches!(self.input, Input::Text(_));
-        let is_telling =
-            |it: &&Expectation| !it.is_optional || is_command(it) || is_foreign || it.is_keyword(",");
+        let is_telling = |it: &&Expectation| !it.is_optional || is_command(it) || is_foreign;
         let mut wanted: Vec<_> = plain().filter(is_telling).collect();
         if wanted.is_empty() {
             wanted.extend(plain());

@@ -1,6 +1,6 @@
 //! Hints for the usual slips, and for habits from other languages.
 
-use extla_source::{Diagnostic, Symbol, closest};
+use extla_source::{Diagnostic, Origin, Symbol, closest};
 
 use crate::grammar::{ClassId, Level, MemberId};
 use crate::lex::{TokenKind, is_name};
@@ -126,8 +126,10 @@ impl Recognizer<'_> {
         if self.reader.file.host_syntax.is_some() {
             return error;
         }
-        if let Some(help) =
-            self.habit_at(token).map(str::to_owned).or_else(|| self.quoted_terminal(watch, token))
+        if let Some(help) = self
+            .habit_at(token)
+            .map(|(_, help)| help.to_owned())
+            .or_else(|| self.quoted_terminal(watch, token))
         {
             return error.with_help(help);
         }
@@ -164,13 +166,15 @@ impl Recognizer<'_> {
             .max();
         let before =
             begun.map(|start| self.token(start)).filter(|first| self.token(first.end).start == token.start);
+        let could_follow_name =
+            token.starts_line || matches!(token.kind, TokenKind::Word(_) | TokenKind::End);
         let (word, is_certain) = match (token.kind, before.map(|token| token.kind)) {
             (TokenKind::Word(word), _)
                 if is_name(word.as_str()) && (wants_name && !token.starts_line || looks_like_name) =>
             {
                 (word, true)
             }
-            (_, Some(TokenKind::Word(word))) if is_name(word.as_str()) => (word, false),
+            (_, Some(TokenKind::Word(word))) if is_name(word.as_str()) && could_follow_name => (word, false),
             _ => return error,
         };
         let Some(&holder) = self.reader.grammar.state.lexicon.holders(word).first() else { return error };
@@ -213,19 +217,21 @@ impl Recognizer<'_> {
     }
 
     /// The token may be the first or the second character of the habit.
-    fn habit_at(&self, token: Token) -> Option<&'static str> {
+    pub(super) fn habit_at(&self, token: Token) -> Option<(Origin, &'static str)> {
         let origin = self.input.origin(token.start, token.end);
         let (text, start) = (origin.context.file().text(), origin.start as usize);
-        let stands_at = |habit: &str, at: usize| text.get(at..).is_some_and(|rest| rest.starts_with(habit));
-        let is_here = |habit: &str| {
-            stands_at(habit, start) || habit.len() == 2 && stands_at(habit, start.wrapping_sub(1))
-        };
-        let is_unknown = |habit: &str| !self.reader.grammar.state.lexicon.reserves(Symbol::new(habit));
-        let is_symbol = matches!(token.kind, TokenKind::Word(_));
-        HABITS
-            .iter()
-            .find(|(habit, _)| is_symbol && is_here(habit) && is_unknown(habit))
-            .map(|(_, help)| *help)
+        let is_known = |habit: &str| self.reader.grammar.state.lexicon.reserves(Symbol::new(habit));
+        if !matches!(token.kind, TokenKind::Word(_)) || self.reader.file.host_syntax.is_some() {
+            return None;
+        }
+        HABITS.iter().filter(|(habit, _)| !is_known(habit)).find_map(|&(habit, help)| {
+            let starts = [Some(start), start.checked_sub(1).filter(|_| habit.len() == 2)];
+            let at = starts
+                .into_iter()
+                .flatten()
+                .find(|&at| text.get(at..).is_some_and(|rest| rest.starts_with(habit)))?;
+            Some((Origin { start: at as u32, end: (at + habit.len()) as u32, ..origin.clone() }, help))
+        })
     }
 
     /// The thesis quotes the terminals of a template, which works only in a classic program's heading.

@@ -65,7 +65,10 @@ impl Recovery {
             let reached = if passes { Position::of_offset(u32::MAX >> 1) } else { recognizer.furthest };
             recognizer.set_repair(at, earlier);
             let beyond = if let Repair::SkipTo(end) = repair { end } else { token.end };
-            let is_progress = passes || reached >= enough && reached > recognizer.token(beyond).start;
+            let is_progress = passes
+                || !opens_more(watch, repair)
+                    && reached >= enough
+                    && reached > recognizer.token(beyond).start;
             // A skip gets further for nothing, so it has to do better than the rest of the line.
             let is_better = best.is_none_or(|(known, ..)| {
                 reached > known && (beyond <= token.end || known <= line[line.len() - 1])
@@ -156,6 +159,16 @@ impl Recognizer<'_> {
         }
         candidates
     }
+}
+
+/// A bracket or an operator that is put in can get far by making the rest of the text its own.
+fn opens_more(watch: &Watch, repair: Repair) -> bool {
+    let (Repair::Insert(TokenKind::Word(word)) | Repair::Replace(TokenKind::Word(word))) = repair else {
+        return false;
+    };
+    let mut reasons = watch.expectations.iter().filter(|it| it.is_keyword(word.as_str()));
+    !is_name(word.as_str())
+        && reasons.all(|it| it.is_operator || it.is_nested || Some(it.phrase_start) == watch.stranded)
 }
 
 fn sample_kind(category: Category) -> Option<TokenKind> {

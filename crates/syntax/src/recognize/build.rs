@@ -98,7 +98,12 @@ impl Recognizer<'_> {
     /// What is on the stack are the phrases above the directive, in the blocks that are open.
     fn enact(&mut self, directive: &Node) -> Node {
         self.reader.budget.steps += WORTH_REMEMBERING;
-        self.reader.enact(directive, &self.stacks.parts)
+        let reported = self.reader.reports.len();
+        let node = self.reader.enact(directive, &self.stacks.parts);
+        if self.input.has_repair_in(&directive.origin) {
+            self.reader.reports.truncate(reported);
+        }
+        node
     }
 
     fn use_node(
@@ -117,7 +122,7 @@ impl Recognizer<'_> {
         }
         let stand_in = rule.yields;
         self.reader.expand(rule, shape, parts, &origin).unwrap_or_else(|fault| {
-            if faults.all().is_empty() {
+            if faults.all().is_empty() && !self.input.has_repair_in(&origin) {
                 faults.push(fault);
             }
             Node::stand_in(origin, stand_in)

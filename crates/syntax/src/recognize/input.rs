@@ -142,6 +142,12 @@ impl Input<'_> {
         }
     }
 
+    /// Whether error recovery has made up some of this text, so that faults in it may not be the user's.
+    pub(super) fn has_repair_in(&self, origin: &Origin) -> bool {
+        let range = Position::of_offset(origin.start)..=Position::of_offset(origin.end);
+        matches!(self, Self::Text(text) if text.repairs.range(range).next().is_some())
+    }
+
     /// The token of a run that `token` stands for.
     #[inline]
     pub fn run_token(&self, token: Token) -> Option<&RunToken> {
