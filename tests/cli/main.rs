@@ -6,6 +6,7 @@ mod cases;
 mod commands;
 mod grammar;
 mod lsp;
+mod limits;
 mod manual;
 mod odd_files;
 mod primitives;

@@ -49,10 +49,13 @@ struct Keyed {
 
 /// Calls `key` once for each item. The pairs are not rooted, so no call may follow.
 fn with_keys(engine: &mut dyn Engine, items: Container, key: Function) -> Result<Vec<Keyed>> {
+    // The items, their keys, the pairs, and as much again while the pairs are merged.
+    const VALUES_PER_ITEM: usize = 6;
+    let count = operators::len(engine.runtime(), items.0)?;
+    engine.runtime().reserve_items(VALUES_PER_ITEM * count)?;
     let items = Snapshot::of(engine.runtime(), items)?;
     let keys = higher_order::apply_to_each(engine, &items, key)?;
     let runtime = engine.runtime();
-    runtime.reserve_items(2 * items.len)?;
     let pairs = std::iter::zip(runtime.heap.list(keys), runtime.heap.list(items.list));
     Ok(pairs.map(|(&key, &item)| Keyed { key, item }).collect())
 }
@@ -63,6 +66,7 @@ fn sort_by_key<T: Copy>(
     mut items: Vec<T>,
     key: impl Fn(&T) -> Value,
 ) -> Result<Vec<T>> {
+    runtime.check_memory(2 * size_of_val(&*items))?;
     runtime.meter.spend(items.len() * items.len().max(1).ilog2() as usize)?;
     if items.iter().all(|item| key(item).as_integer().is_some()) {
         items.sort_by_key(|item| key(item).as_integer());

@@ -26,9 +26,11 @@ pub static GROUP: &[Builtin] = &[
     builtin!(is_space(text), "Whether the text is not empty and holds only white space."),
 ];
 
-/// A string made from another, and at most a few times as long.
+/// A string made from another, and in which no character becomes more than three.
 fn rewrite(runtime: &mut Runtime, text: Text, change: fn(&str) -> String) -> Result<Value> {
-    runtime.reserve(runtime.heap.text(text).byte_count())?;
+    let source = runtime.heap.text(text);
+    let growth = if source.byte_count() == source.char_count() { 1 } else { 3 };
+    runtime.reserve(growth * source.byte_count())?;
     let changed = change(&runtime.heap.text(text));
     Ok(runtime.heap.new_string(changed))
 }
@@ -53,9 +55,9 @@ fn trim_end(runtime: &mut Runtime, text: Text) -> Result<Value> {
     rewrite(runtime, text, |text| text.trim_end().into())
 }
 
-/// A copy that can be read while the heap changes.
+/// A copy that can be read while the heap changes. There must be room for the original too.
 pub(super) fn detach(runtime: &mut Runtime, text: Text) -> Result<String> {
-    runtime.reserve(runtime.heap.text(text).byte_count())?;
+    runtime.reserve(2 * runtime.heap.text(text).byte_count())?;
     Ok(str::to_owned(&runtime.heap.text(text)))
 }
 
