@@ -23,3 +23,6 @@ words! {
     semicolon = ";",
     start = "START",
 }
+
+/// The keywords of the commands that change the syntax.
+pub(crate) const DIRECTIVES: [&str; 5] = ["DEFINE", "UNDEFINE", "CLASS", "TOKEN", "USE"];

@@ -11,7 +11,7 @@ use crate::grammar::ClassId;
 use crate::lex::{TokenKind, is_name};
 use crate::recognize::{Input, Position, Recognizer, Repair, Token, Watch};
 use crate::rule::{Category, Scan};
-use crate::words::WORDS;
+use crate::words::{DIRECTIVES, WORDS};
 
 #[derive(Default)]
 pub(super) struct Recovery {
@@ -82,6 +82,7 @@ impl Recovery {
         }
 
         let line_end = line[line.len() - 1];
+        self.quiet_until = Some(line.get(TOKENS_TO_PASS).copied().unwrap_or(line_end));
         let (at, repair) = match best {
             Some((_, at, repair)) => (at, repair),
             None if token.kind == TokenKind::End => return false,
@@ -126,7 +127,7 @@ impl Recognizer<'_> {
             (it.is_operator, it.is_nested, it.is_optional, std::cmp::Reverse(it.phrase_start))
         });
         for kind in expectations.iter().filter_map(|expectation| sample_kind(expectation.category)) {
-            if wanted.len() < MOST_TOKENS_TRIED && !wanted.contains(&kind) {
+            if wanted.len() < MOST_TOKENS_TRIED && !wanted.contains(&kind) && !starts_directive(kind) {
                 wanted.push(kind);
             }
         }
@@ -169,6 +170,11 @@ fn opens_more(watch: &Watch, repair: Repair) -> bool {
     let mut reasons = watch.expectations.iter().filter(|it| it.is_keyword(word.as_str()));
     !is_name(word.as_str())
         && reasons.all(|it| it.is_operator || it.is_nested || Some(it.phrase_start) == watch.stranded)
+}
+
+/// These take any word as a name, so putting one in would get far by swallowing the text.
+fn starts_directive(kind: TokenKind) -> bool {
+    matches!(kind, TokenKind::Word(word) if DIRECTIVES.contains(&word.as_str()))
 }
 
 fn sample_kind(category: Category) -> Option<TokenKind> {

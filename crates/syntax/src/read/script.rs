@@ -20,7 +20,7 @@ use crate::grammar::{ClassId, MemberId};
 use crate::lex::{self, Dialect, Lexer, TokenKind};
 use crate::recognize::{Input, Phrase, Place, Position, Recognizer, TextInput, Watch};
 use crate::rule::{Binding, Category};
-use crate::words::WORDS;
+use crate::words::{DIRECTIVES, WORDS};
 use crate::{Form, Kind, Node, codes, limits};
 
 /// How to read one file.
@@ -215,9 +215,7 @@ impl Recognizer<'_> {
             class.into_iter().for_each(|class| self.expect(Category::Class(class, Binding::ANY), at));
             self.is_watched(at);
         }
-        let is_heading_word = |word: Symbol| {
-            ["DECLARE", "DEFINE", "USE", "UNDEFINE", "CLASS", "TOKEN"].contains(&word.as_str())
-        };
+        let is_heading_word = |word: Symbol| word.as_str() == "DECLARE" || DIRECTIVES.contains(&word.as_str());
         let word = match token.kind {
             TokenKind::End if matches!(stage, Stage::Script | Stage::BetweenPrograms | Stage::Over) => {
                 if let (Some(class), true) = (class, self.watch.is_some()) {

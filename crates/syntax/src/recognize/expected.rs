@@ -68,11 +68,12 @@ impl Recognizer<'_> {
         self.watch.take().unwrap_or_else(|| Watch::on(position))
     }
 
-    /// Runs `read` with nothing traced or reported.
+    /// Runs `read` with nothing traced, reported or held against the file.
     pub fn rehearse<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
         let (trace, reported) = (self.reader.trace.take(), self.reader.reports.len());
+        let was_derailed = self.reader.file.is_derailed;
         let result = read(self);
-        self.reader.trace = trace;
+        (self.reader.trace, self.reader.file.is_derailed) = (trace, was_derailed);
         self.reader.reports.truncate(reported);
         result
     }

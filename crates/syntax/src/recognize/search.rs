@@ -80,6 +80,7 @@ impl Recognizer<'_> {
         }
         let mut longest: Option<Accepted> = None;
         let mut branching: Option<Box<Branching>> = None;
+        let mut stood_still = false;
 
         'states: loop {
             self.reader.budget.steps += 1;
@@ -118,7 +119,12 @@ impl Recognizer<'_> {
                 if let Some(next) = &chosen
                     && let Some(after) = self.make(next, token, point)
                 {
-                    (state, point) = (next.to, after);
+                    // Moves that read nothing may form a cycle, as in `{ newline }`.
+                    let stands_still = after.at.position == point.at.position;
+                    if stands_still && (stood_still || next.to == state) {
+                        branching.get_or_insert_default().visited.insert((state, point.at.position));
+                    }
+                    (state, point, stood_still) = (next.to, after, stands_still);
                     token = self.token(point.at.position);
                     continue 'states;
                 }

@@ -47,7 +47,7 @@ fn the_standard_modules_pass_the_checks_that_users_rules_must() {
 fn code_is_printed_as_it_was_written() {
     for text in [
         "(1 + 2) * -x[0].y ** 2 - (3 - 4)",
-        "NOT (a AND b) OR FN(x, y) => [x FOR x IN y IF x <> 0]",
+        "NOT (a AND b) OR (FN(x, y) => [x FOR x IN y IF x <> 0])",
         "WHILE i < 3 DO LET i := i + 1; PRINT \"a\\n\", {1: NIL} ENDWHILE",
         "IF a DO IF b THEN f() ; ELSE top: GOTO top ENDIF",
         "QUOTE VAR $x := $(f(1)) ENDQUOTE",
