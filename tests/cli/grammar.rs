@@ -97,7 +97,7 @@ fn json_has_the_findings_and_the_tree() {
     assert_eq!((&findings["states"], findings["conflicts"].as_array().unwrap().len()), (&json!(18), 1));
     assert_eq!((&conflict["verdict"], &conflict["lookahead_needed"]), (&json!("needs-lookahead"), &json!(2)));
 
-    let tree = &json_of("parse heading.bnf --format json", "int f(int a)")["tree"];
+    let tree = &json_of("parse heading.bnf --token INT=int --format json", "int f(int a)")["tree"];
     assert_eq!(tree["children"][1], json!({ "token": "ID", "text": "f", "start": 4, "end": 5 }));
     assert_eq!((&tree["children"][3]["rule"], &tree["children"][3]["end"]), (&json!("sections"), &json!(11)));
 }

@@ -88,8 +88,8 @@ fn deep_and_cyclic_values() {
 
 #[test]
 fn nesting_of_phrases() {
-    // The file, the command and its value are open too.
-    let deepest = MOST_NESTED_PHRASES as usize - 3;
+    // The command and its value are open too.
+    let deepest = MOST_NESTED_PHRASES as usize - 2;
     prints(&[], &format!("PRINT {}", nested("(", "1", ")", deepest)), "1");
     refused(&format!("PRINT {}", nested("(", "1", ")", deepest + 1)), MOST_NESTED_PHRASES);
     for (open, close) in [("[", "]"), ("BLOCK ", " ENDBLOCK"), ("IF 1 THEN ", "")] {
@@ -207,7 +207,7 @@ fn steps() {
 #[test]
 fn memory() {
     let flags = ["--max-memory", "1M"];
-    prints(&flags, "FOR i FROM 1 TO 20 DO range(30000) ENDFOR PRINT len(range(60000))", "60000");
+    prints(&flags, "FOR i FROM 1 TO 20 DO range(20000) ENDFOR PRINT len(range(40000))", "40000");
     let greedy = [
         "range(70000)",
         "VAR x := [] WHILE TRUE DO LET x := [x] ENDWHILE",

@@ -64,9 +64,9 @@ impl Resolver {
                 let namespace = self.namespace(module);
                 namespace.imports = namespace.imports.with(import, &node.origin);
             }
-            Kind::Defined(definition) => {
+            Kind::Defined(defined) => {
                 let namespace = self.namespace(module);
-                namespace.definitions.insert(definition.id, namespace.imports.clone());
+                namespace.definitions.insert(defined.definition.id, namespace.imports.clone());
             }
             Kind::Form { form: Form::Function, children, .. } => {
                 self.list(module, &children[0], ItemKind::Dormant(node.clone()))

@@ -29,4 +29,4 @@ pub use read::{
     ReadOptions, Reader, Services, SkeletonPiece, Syntax, TokenInfo, TokenRole, plain_tokens,
 };
 pub use rule::{Associativity, Precedence, Rule};
-pub use tree::{Children, Constant, Form, Kind, Literal, Node, Use};
+pub use tree::{Children, Constant, Defined, Form, Kind, Literal, Node, Use};

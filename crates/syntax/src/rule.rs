@@ -20,6 +20,7 @@ pub struct Rule {
     pub(crate) machine: Machine<Atom>,
     pub(crate) precedence: Option<Precedence>,
     pub(crate) meaning: Meaning,
+    pub(crate) is_prelude: bool,
     /// The class that the rule's name stands for, made when a pattern first mentions it.
     pub(crate) own_class: OnceCell<ClassId>,
 }

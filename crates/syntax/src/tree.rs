@@ -29,8 +29,7 @@ pub enum Kind {
     },
     /// A phrase of a defined rule.
     Use(Rc<Use>),
-    /// The spot where a rule was defined: its template's free names mean what they mean here.
-    Defined(Definition),
+    Defined(Rc<Defined>),
     Import(Rc<Import>),
     /// A run-time value that was spliced into a quote.
     Constant(Rc<dyn Constant>),
@@ -147,6 +146,13 @@ pub struct Use {
     pub shape: Box<[u16]>,
     /// The phrases and tokens that the pattern's parts matched, in order.
     pub parts: Children,
+}
+
+/// The spot where a rule was defined: its template's free names mean what they mean here.
+pub struct Defined {
+    pub definition: Definition,
+    /// Those of them that are known without expanding it.
+    pub free_names: Vec<Node>,
 }
 
 /// A value of the running program, which this crate only carries.

@@ -39,7 +39,10 @@ impl Lowering<'_> {
         deep(|| match &node.kind {
             Kind::Form { form, children, .. } => self.form_command(node, *form, children),
             Kind::Use(phrase) => self.in_expansion(node, phrase, Self::command).unwrap_or_default(),
-            Kind::Defined(definition) => self.define(*definition),
+            Kind::Defined(defined) => {
+                self.define(defined.definition);
+                self.note_template_names(defined);
+            }
             Kind::Import(import) => self.import(import, &node.origin),
             _ => self.evaluate(node),
         });

@@ -48,12 +48,14 @@ impl Lowering<'_> {
                 return Found::Bound(Bound::Global(global));
             }
             let Some(mark) = ident.mark.take() else { break };
+            if self.is_imported_by_its_template(name, &ident) {
+                return Found::Free(Outlook { module, imports: self.cursor.imports.clone() });
+            }
             ident.mark = mark.earlier().cloned();
             if let Some(defined) = mark.definition() {
                 (module, sight, definition) = (defined.module, self.sight_from(defined), Some(defined));
             }
         }
-        let definition = definition.filter(|_| !self.is_imported_by_its_template(name, &ident));
         let imports =
             definition.map_or_else(|| self.cursor.imports.clone(), |defined| self.imports_at(defined, sight));
         Found::Free(Outlook { module, imports })

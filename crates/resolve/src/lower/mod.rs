@@ -68,6 +68,8 @@ pub(crate) struct Lowering<'a> {
     /// The assignments of outermost functions, which go before all else.
     hoisted: Vec<Statement>,
     free_names: Vec<names::FreeName>,
+    /// The free names in the templates of the unit's rules, which may never be used.
+    template_names: Vec<names::FreeName>,
     gotos: Vec<jumps::Goto>,
     /// The templates' names that stand in a quote, and so may turn up in an edit.
     quoted: FxHashSet<Ident>,
@@ -127,6 +129,7 @@ impl<'a> Lowering<'a> {
             open_operands: Vec::new(),
             hoisted: Vec::new(),
             free_names: Vec::new(),
+            template_names: Vec::new(),
             gotos: Vec::new(),
             quoted: FxHashSet::default(),
             is_reflective: false,

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use extla_source::Symbol;
-use extla_syntax::{Ident, Node, Sigil};
+use extla_syntax::{Defined, ExpansionId, Ident, Mark, Node, Sigil};
 use rustc_hash::FxHashSet;
 
 use super::lookup::{Found, Outlook};
@@ -176,18 +176,44 @@ impl Lowering<'_> {
     }
 
     fn postpone(&mut self, node: &Node, name: Symbol, outlook: Outlook, reader: Option<ExprId>) {
-        let (function, entry) = (self.cursor.function, self.cursor.at.entry);
         let occurrence = self.note(node, Target::Unknown);
-        self.free_names.push(FreeName {
-            node: node.clone(),
-            name,
-            outlook,
-            function,
-            entry,
-            reader,
-            call: None,
-            occurrence,
-        });
+        self.free_names.push(FreeName { reader, occurrence, ..self.free_name(node, name, outlook) });
+    }
+
+    fn free_name(&self, node: &Node, name: Symbol, outlook: Outlook) -> FreeName {
+        let (node, function, entry) = (node.clone(), self.cursor.function, self.cursor.at.entry);
+        FreeName { node, name, outlook, function, entry, reader: None, call: None, occurrence: None }
+    }
+
+    /// Looks up a template's names as a use of its rule would. Only a file is known to its end.
+    pub(super) fn note_template_names(&mut self, defined: &Defined) {
+        if defined.free_names.is_empty() || !matches!(self.purpose, Purpose::Program | Purpose::Module) {
+            return;
+        }
+        let mark = Mark::new(ExpansionId::fresh(), Some(defined.definition), None);
+        for (node, name) in defined.free_names.iter().filter_map(|node| Some((node, node.as_name()?.name))) {
+            if let Found::Free(outlook) = self.find(node, &Ident { name, mark: Some(mark.clone()) }) {
+                self.template_names.push(self.free_name(node, name, outlook));
+            }
+        }
+    }
+
+    /// A use of the rule reports the same fault better, and `eval` may yet declare any name.
+    fn check_template_names(&mut self, assigned_early: &FxHashSet<Symbol>) {
+        if self.has_failed || self.is_reflective {
+            return;
+        }
+        for free in std::mem::take(&mut self.template_names) {
+            let is_imported =
+                |is_standard| self.resolver.brought(&free.outlook.imports, free.name, is_standard).is_some();
+            let is_known = is_imported(false)
+                || is_imported(true)
+                || self.free_global(&free, assigned_early.contains(&free.name)).is_some()
+                || self.resolver.library.find(free.name, false).is_some();
+            if !is_known {
+                self.unknown_name(&free.node, free.name, free.entry, &free.outlook);
+            }
+        }
     }
 
     pub(super) fn settle_free_names(&mut self) {
@@ -214,6 +240,7 @@ impl Lowering<'_> {
             };
             self.amend(free.occurrence, target);
         }
+        self.check_template_names(&assigned_early);
     }
 
     fn free_global(&mut self, free: &FreeName, is_assigned_early: bool) -> Option<Rc<Global>> {

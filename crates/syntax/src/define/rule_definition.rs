@@ -11,7 +11,7 @@ use super::{is_word, misplaced, name_of};
 use crate::expand::{ComputeBody, Template};
 use crate::grammar::ClassId;
 use crate::rule::{Associativity, Atom, Binding, Category, Meaning, Precedence, Rule};
-use crate::{Definition, Form, Kind, Literal, Node, Reader, codes, limits};
+use crate::{Defined, Definition, Form, Kind, Literal, Node, Reader, codes, limits};
 
 /// The pieces of a `DEFINE`, as the core grammar has matched them.
 struct Heading<'a> {
@@ -58,6 +58,8 @@ impl Reader {
         } else {
             Meaning::Compute(Rc::new(self.compute_body(definition, &machine, heading.meaning, nearby)))
         };
+        let free_names =
+            if let Meaning::Template(_, template) = &meaning { template.free_names() } else { Vec::new() };
         let rule = Rc::new(Rule {
             id: self.grammar.new_rule_id(),
             site: Rc::new(RuleSite { name, span: heading.name.origin.span() }),
@@ -67,6 +69,7 @@ impl Reader {
             machine,
             precedence,
             meaning,
+            is_prelude: self.file.is_prelude,
             own_class: scope.own_class.map_or_else(OnceCell::new, OnceCell::from),
         });
 
@@ -84,7 +87,7 @@ impl Reader {
         if is_checked {
             self.check_after_joining(member, &rivalry, heading.name, heading.pattern)?;
         }
-        Ok(Node { origin: origin.clone(), kind: Kind::Defined(definition) })
+        Ok(Node { origin: origin.clone(), kind: Kind::Defined(Rc::new(Defined { definition, free_names })) })
     }
 
     fn class_to_join(&mut self, node: &Node) -> Result<ClassId, Diagnostic> {

@@ -5,6 +5,7 @@
 
 mod compute;
 mod flatten;
+mod free_names;
 mod quote;
 mod rewrite;
 mod template;

@@ -98,6 +98,11 @@ impl Template {
         self.shares_names
     }
 
+    /// The names that it takes from around its definition, if it has been checked.
+    pub fn free_names(&self) -> Vec<Node> {
+        super::free_names::free_names(self.trees.borrow().values())
+    }
+
     fn check(&self, reader: &mut Reader, pattern: &Pattern<Atom>) -> Result<(), Diagnostic> {
         let shapes = sample_shapes(pattern);
         // A fault that every shape has is shown plainly, on one that leaves nothing out.

@@ -192,6 +192,7 @@ pub(super) fn install(grammar: &mut Grammar) {
         let pattern = read_pattern(words.skip(1).map(|word| notation(word, &origin)));
         let pattern = pattern.expect("the core's patterns are well formed");
         let rule = Rc::new(Rule {
+            is_prelude: false,
             id: grammar.new_rule_id(),
             site: Rc::new(RuleSite { name: Symbol::new(name), span: origin.span() }),
             class,

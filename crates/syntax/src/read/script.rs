@@ -215,7 +215,8 @@ impl Recognizer<'_> {
             class.into_iter().for_each(|class| self.expect(Category::Class(class, Binding::ANY), at));
             self.is_watched(at);
         }
-        let is_heading_word = |word: Symbol| word.as_str() == "DECLARE" || DIRECTIVES.contains(&word.as_str());
+        let is_heading_word =
+            |word: Symbol| word.as_str() == "DECLARE" || DIRECTIVES.contains(&word.as_str());
         let word = match token.kind {
             TokenKind::End if matches!(stage, Stage::Script | Stage::BetweenPrograms | Stage::Over) => {
                 if let (Some(class), true) = (class, self.watch.is_some()) {
