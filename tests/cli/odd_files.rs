@@ -54,7 +54,8 @@ fn windows_1252_runs_with_a_warning() {
 #[test]
 fn an_empty_file_is_a_program() {
     for saved in ways_to_save("") {
-        assert_eq!(extla(["a.xl"]).within(&Scratch::new().with("a.xl", saved)).run().transcript(), "");
+        let folder = Scratch::new().with("a.xl", saved);
+        assert_eq!(extla(["a.xl"]).within(&folder).run().transcript(), "");
     }
 }
 

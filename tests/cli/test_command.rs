@@ -55,5 +55,6 @@ fn snapshots_are_written_only_on_request() {
 
 #[test]
 fn finding_no_test_is_a_failure() {
-    assert_eq!(extla(["test", "."]).within(&Scratch::new()).run().status, 1);
+    let empty = Scratch::new();
+    assert_eq!(extla(["test", "."]).within(&empty).run().status, 1);
 }
