@@ -1,4 +1,4 @@
-//! The scripts under `tests/cases` and `tests/languages`, which state their own results.
+//! The scripts under `tests/cases`, which state their own results.
 
 use std::path::Path;
 
@@ -31,15 +31,5 @@ fn with_a_collection_at_every_allocation() {
     folders.retain(|folder| !folder.ends_with(HEAVY));
     for engine in ENGINES {
         assert_pass(&["--engine", engine, "--stress-collector"], &folders);
-    }
-}
-
-#[test]
-fn programs_in_other_languages() {
-    for folder in entries("tests/languages") {
-        let language = folder.file_name().unwrap().to_str().unwrap();
-        for engine in ENGINES {
-            assert_pass(&["--engine", engine, "--lang", language], &[&folder]);
-        }
     }
 }

@@ -5,6 +5,7 @@ mod builtins;
 mod cases;
 mod commands;
 mod grammar;
+mod languages;
 mod limits;
 mod lsp;
 mod manual;

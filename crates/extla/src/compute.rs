@@ -20,6 +20,13 @@ use crate::{Engine, codes};
 /// The steps that one run of a `COMPUTE` block may take.
 const COMPUTE_STEPS: u64 = 5_000_000;
 
+/// A long phrase gets this many for each byte instead: in a language it may be the whole program.
+const STEPS_PER_BYTE: u64 = 100;
+
+fn budget(run: &Computation) -> u64 {
+    COMPUTE_STEPS.max(STEPS_PER_BYTE * u64::from(run.site.end.saturating_sub(run.site.start)))
+}
+
 /// What the recognizer needs from outside: modules, and an engine.
 pub(crate) struct Supplier {
     pub modules: Modules,
@@ -56,12 +63,9 @@ impl Supplier {
     }
 
     /// The budget of one run, or what is left of the host's limit if that is less.
-    fn limits(&self) -> Limits {
+    fn limits(&self, budget: u64) -> Limits {
         let left = self.setting.limits.steps.map(|limit| limit.saturating_sub(self.steps_used.get()));
-        Limits {
-            steps: Some(left.map_or(COMPUTE_STEPS, |left| left.min(COMPUTE_STEPS))),
-            ..self.setting.limits
-        }
+        Limits { steps: Some(left.map_or(budget, |left| left.min(budget))), ..self.setting.limits }
     }
 }
 
@@ -72,7 +76,7 @@ impl extla_syntax::Services for Supplier {
 
     fn compute(&self, reader: &mut Reader, run: &Computation) -> Result<Node, Diagnostic> {
         let mut computer = self.idle.borrow_mut().pop().unwrap_or_else(|| Computer::new(&self.setting));
-        let limits = self.limits();
+        let limits = self.limits(budget(run));
         computer.machine.runtime().set_limits(limits);
         let function = computer.function(&run.body)?;
         let result = replace_with::replace_with_or_abort_and_return(reader, |reader| {
@@ -187,9 +191,9 @@ fn refusal(error: Error, heap: &Heap, run: &Computation, limits: Limits) -> Diag
         codes::PHRASE_REFUSED if let Some(label) = fault.primary() => {
             return Diagnostic::error(fault.code(), fault.message()).at_span(label.span.clone(), "");
         }
-        extla_runtime::codes::STEP_LIMIT if limits.steps == Some(COMPUTE_STEPS) => Diagnostic::error(
+        extla_runtime::codes::STEP_LIMIT if limits.steps == Some(budget(run)) => Diagnostic::error(
             codes::COMPUTE_LIMIT,
-            format!("`COMPUTE` passed its limit of {COMPUTE_STEPS} steps"),
+            format!("`COMPUTE` passed its limit of {} steps", budget(run)),
         )
         .with_help("check that its loops and recursion end"),
         extla_runtime::codes::NOT_ALLOWED => {

@@ -66,6 +66,9 @@ impl Diagnostic {
     pub fn at(self, origin: &Origin, label: impl Into<String>) -> Self {
         const MOST_RULES_SHOWN: usize = 8;
         let mut located = self.at_span(origin.user_span(), label);
+        if origin.rules().any(|(rule, _)| !rule.is_noted) {
+            return located;
+        }
         for (rule, span) in origin.rules().take(MOST_RULES_SHOWN) {
             located = located.with_note_at(span, format!("in the expansion of rule `{}`", rule.name));
         }

@@ -29,6 +29,8 @@ pub struct RuleSite {
     pub name: Symbol,
     /// The rule's name in its `DEFINE`.
     pub span: Span,
+    /// False for a standard language, whose users need not know how it is made.
+    pub is_noted: bool,
 }
 
 impl Context {

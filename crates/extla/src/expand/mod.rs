@@ -3,6 +3,7 @@
 mod core;
 mod inline;
 mod naming;
+mod prune;
 
 use extla_resolve::{Failure, Resolver};
 use extla_syntax::{Form, Module, Node, Piece, Reader, Syntax};
@@ -15,7 +16,8 @@ pub(crate) fn program(reader: &mut Reader, module: &Module, syntax: &Syntax) -> 
     resolver.keep_index();
     resolver.program(module)?;
     let names = Names::choose(resolver.take_index(), module.id, "");
-    let commands = Simplifier::new(reader, syntax, names).program(module);
+    let mut commands = Simplifier::new(reader, syntax, names).program(module);
+    prune::unused_functions(&mut commands, &module.file);
     Ok(text_of(&Node::form(module.body.origin.clone(), Form::Sequence, commands)))
 }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use extla_source::{Diagnostic, Origin};
+use extla_source::{Diagnostic, Origin, Symbol};
 
 use super::{Exports, is_word, misplaced};
 use crate::grammar::{ClassId, Placement};
@@ -15,6 +15,8 @@ use crate::{Node, Reader, codes};
 pub(crate) struct LanguageDeclaration {
     /// The name after `START`, which is looked up when the module is over.
     start: Node,
+    /// The strings after `UNRESERVED`.
+    unreserved: Vec<(Symbol, Origin)>,
     pub dialect: Dialect,
 }
 
@@ -38,23 +40,30 @@ impl Reader {
             Some(text) => Ok(text.clone()),
             None => Err(misplaced(node, "a string")),
         };
-        let mut dialect = Dialect::default();
+        let (mut dialect, mut unreserved) = (Dialect::default(), Vec::new());
         for [word, value] in settings.as_chunks().0 {
             if is_word(word, "COMMENT") {
                 dialect.comments.push(Comment { open: marker(value)?, close: None });
             } else if let Some(comment) = dialect.comments.last_mut().filter(|_| is_word(word, "TO")) {
                 comment.close = Some(marker(value)?);
+            } else if is_word(word, "UNRESERVED") || is_word(word, ",") {
+                let text = value.as_text().ok_or_else(|| misplaced(value, "a string"))?;
+                unreserved.push((Symbol::new(text), value.origin.clone()));
             }
             dialect.ignores_case |= is_word(word, "IGNORE");
             dialect.keeps_lines |= is_word(word, "KEEP");
         }
-        self.file.language = Some(LanguageDeclaration { start: start.clone(), dialect });
+        self.file.language = Some(LanguageDeclaration { start: start.clone(), unreserved, dialect });
         Ok(())
+    }
+
+    pub(super) fn is_in_standard_language(&self) -> bool {
+        self.file.is_standard && self.file.language.is_some()
     }
 
     /// Puts in force the rules that the language's start class needs, and no others.
     pub(crate) fn enter_language(&mut self, exports: &Exports) -> Result<(ClassId, Dialect), Diagnostic> {
-        let Some(LanguageDeclaration { start, mut dialect }) = exports.language.clone() else {
+        let Some(LanguageDeclaration { start, unreserved, mut dialect }) = exports.language.clone() else {
             let name = exports.module.file.name();
             return Err(Diagnostic::error(codes::BAD_LANGUAGE, format!("the module {name} does not declare a language"))
                 .with_help("begin it with `DEFINE LANGUAGE START program ENDDEFINE`, naming the class of a whole program"));
@@ -85,9 +94,7 @@ impl Reader {
                     .at(&start.origin, "add `KEEP LINES` after this"));
                 }
                 Category::Keyword(word) if word == WORDS.line_break => {}
-                Category::Keyword(word) => {
-                    spellings.extend(Some((word, dialect.keyword(word))).filter(|(from, to)| from != to))
-                }
+                Category::Keyword(word) => spellings.push((word, dialect.keyword(word))),
                 Category::Name => dialect.has_names = true,
                 Category::Number => dialect.has_numbers = true,
                 Category::Text => dialect.has_strings = true,
@@ -95,6 +102,18 @@ impl Reader {
                 _ => {}
             }
         }
+        for (word, origin) in &unreserved {
+            let (keyword, name) = dialect.unreserve(*word).ok_or_else(|| {
+                Diagnostic::error(codes::BAD_LANGUAGE, format!("`{word}` cannot be unreserved"))
+                    .at(origin, "")
+                    .with_help(
+                        "list, once each, keywords of the language that its patterns could take as a `name`",
+                    )
+            })?;
+            spellings.iter_mut().filter(|(_, to)| *to == keyword).for_each(|(_, to)| *to = name);
+            self.grammar.state.lexicon.mark_contextual(name);
+        }
+        spellings.retain(|(from, to)| from != to);
         let spellings: Option<Rc<[_]>> = Some(spellings.into());
         for (rule, class, level) in &needs.members {
             self.grammar.join(

@@ -62,7 +62,11 @@ impl Reader {
             if let Meaning::Template(_, template) = &meaning { template.free_names() } else { Vec::new() };
         let rule = Rc::new(Rule {
             id: self.grammar.new_rule_id(),
-            site: Rc::new(RuleSite { name, span: heading.name.origin.span() }),
+            site: Rc::new(RuleSite {
+                name,
+                span: heading.name.origin.span(),
+                is_noted: !self.is_in_standard_language(),
+            }),
             class,
             yields,
             pattern,

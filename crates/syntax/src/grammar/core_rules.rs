@@ -117,7 +117,8 @@ const RULES: &[(&str, &str, Build)] = {
         (
             "DEFINE LANGUAGE",
             r#"command = DEFINE "LANGUAGE" "START" word
-                { "COMMENT" text [ "TO" text ] | "IGNORE" "CASE" | "KEEP" "LINES" } ENDDEFINE"#,
+                { "COMMENT" text [ "TO" text ] | "IGNORE" "CASE" | "KEEP" "LINES"
+                | "UNRESERVED" ( text \ "," ) } ENDDEFINE"#,
             Directive(F::Language),
         ),
         ("UNDEFINE", r#"command = UNDEFINE ( word \ "," )"#, Directive(F::Undefine)),
@@ -194,7 +195,7 @@ pub(super) fn install(grammar: &mut Grammar) {
         let rule = Rc::new(Rule {
             is_prelude: false,
             id: grammar.new_rule_id(),
-            site: Rc::new(RuleSite { name: Symbol::new(name), span: origin.span() }),
+            site: Rc::new(RuleSite { name: Symbol::new(name), span: origin.span(), is_noted: true }),
             class,
             yields: grammar.class(class).yields,
             machine: Machine::new(&pattern),

@@ -1,10 +1,11 @@
 //! How the text of a foreign language is split: its comments, letter case and lines.
 
+use std::ops::Range;
 use std::rc::Rc;
 
-use extla_source::Symbol;
+use extla_source::{Symbol, closest};
 
-use super::{Flaw, Gap, GapEnding, TokenKind, is_space};
+use super::{Flaw, Gap, GapEnding, TokenKind, is_name, is_space};
 
 #[derive(Clone, Default)]
 pub(crate) struct Dialect {
@@ -69,9 +70,7 @@ impl Dialect {
     pub(super) fn admit(&self, (kind, length): (TokenKind, usize)) -> Option<(TokenKind, usize)> {
         let kind = match kind {
             TokenKind::Name(name) if !self.has_names || name.as_str().starts_with('@') => return None,
-            TokenKind::Name(name) if self.ignores_case => {
-                TokenKind::Name(Symbol::new(&name.as_str().to_lowercase()))
-            }
+            TokenKind::Name(name) => TokenKind::Name(self.as_name(name)),
             TokenKind::Number | TokenKind::Invalid(Flaw::LongNumber) if !self.has_numbers => return None,
             TokenKind::Text | TokenKind::Invalid(Flaw::BadEscape | Flaw::UnclosedString)
                 if !self.has_strings =>
@@ -83,6 +82,10 @@ impl Dialect {
         Some((kind, length))
     }
 
+    fn as_name(&self, word: Symbol) -> Symbol {
+        if self.ignores_case { Symbol::new(&word.as_str().to_lowercase()) } else { word }
+    }
+
     pub(super) fn longest_keyword(&self, rest: &str) -> Option<(Symbol, usize)> {
         let matches =
             self.keywords.iter().filter_map(|&word| Some((word, self.prefix_length(rest, word.as_str())?)));
@@ -91,13 +94,38 @@ impl Dialect {
 
     /// The one spelling under which `word` is a keyword, added if it is new.
     pub fn keyword(&mut self, word: Symbol) -> Symbol {
-        let text = word.as_str();
-        let known =
-            self.keywords.iter().find(|known| self.prefix_length(text, known.as_str()) == Some(text.len()));
-        known.copied().unwrap_or_else(|| {
+        let index = self.index_of(word).unwrap_or_else(|| {
             self.keywords.push(word);
-            word
-        })
+            self.keywords.len() - 1
+        });
+        self.keywords[index]
+    }
+
+    /// Lets a keyword be read as a name too, if it can be one. Gives its spelling as each of the two.
+    pub fn unreserve(&mut self, word: Symbol) -> Option<(Symbol, Symbol)> {
+        let index = self.index_of(word).filter(|_| self.has_names && is_name(word.as_str()))?;
+        Some((self.keywords.remove(index), self.as_name(word)))
+    }
+
+    fn index_of(&self, word: Symbol) -> Option<usize> {
+        let text = word.as_str();
+        self.keywords.iter().position(|known| self.prefix_length(text, known.as_str()) == Some(text.len()))
+    }
+
+    /// Whether this is a language of lines and the text has none, so that it does nothing.
+    pub fn has_no_lines(&self, text: &str) -> bool {
+        self.keeps_lines && self.skip_gap(text, 0).end == text.len()
+    }
+
+    pub fn keyword_like(&self, word: &str) -> Option<&'static str> {
+        closest(word, self.keywords.iter().map(|keyword| keyword.as_str()).filter(|it| is_name(it)))
+    }
+
+    /// In a language without names: the longer word that a token is a piece of.
+    pub fn word_around<'a>(&self, text: &'a str, token: Range<usize>) -> Option<&'a str> {
+        let start = text[..token.start].trim_end_matches(char::is_alphabetic).len();
+        let end = text.len() - text[token.start..].trim_start_matches(char::is_alphabetic).len();
+        (!self.has_names && end >= token.end && end - start > token.len()).then(|| &text[start..end])
     }
 
     fn prefix_length(&self, text: &str, prefix: &str) -> Option<usize> {

@@ -118,13 +118,16 @@ impl Recognizer<'_> {
             _ => None,
         });
         let spelling = self.input.spelling(token).to_owned();
+        if let Some(help) = self.split_word(token) {
+            return error.with_help(help);
+        }
         if matches!(token.kind, TokenKind::Name(_) | TokenKind::Custom(_))
             && let Some(keyword) = closest(&spelling, keywords)
         {
             return error.with_help(format!("did you mean `{keyword}`?"));
         }
         if self.reader.file.host_syntax.is_some() {
-            return error;
+            return self.misspelt_opening(watch, token).into_iter().fold(error, Diagnostic::with_help);
         }
         if let Some(help) = self
             .habit_at(token)
@@ -142,6 +145,28 @@ impl Recognizer<'_> {
             "{" | ":" if expects("DO") => error.with_help("a body starts with `DO` and ends with a keyword such as `ENDIF`"),
             _ => self.with_reservation(error, watch, token),
         }
+    }
+
+    /// A language without names takes a word that it does not know apart, as BASIC does `WHILE`.
+    fn split_word(&self, token: Token) -> Option<String> {
+        let dialect = self.reader.file.dialect.as_ref().filter(|_| matches!(self.input, Input::Text(_)))?;
+        let span = self.input.origin(token.start, token.end).span();
+        let word = dialect.word_around(span.file.text(), span.start as usize..span.end as usize)?;
+        Some(match dialect.keyword_like(word) {
+            Some(keyword) => format!("`{word}` is not a word of this language; did you mean `{keyword}`?"),
+            None => format!("`{word}` is not a word of this language, so it was read in pieces"),
+        })
+    }
+
+    /// A foreign keyword that is misspelt is taken for a name, and the error comes a token later.
+    fn misspelt_opening(&mut self, watch: &Watch, token: Token) -> Option<String> {
+        let starts = watch.expectations.iter().map(|it| it.phrase_start);
+        let first = self.token(starts.filter(|&start| start < watch.position).max()?);
+        let is_lone_name =
+            matches!(first.kind, TokenKind::Name(_)) && self.token(first.end).start == token.start;
+        let dialect = self.reader.file.dialect.as_ref().filter(|_| is_lone_name)?;
+        let spelling = self.input.spelling(first);
+        Some(format!("is `{spelling}` meant to be `{}`?", dialect.keyword_like(spelling)?))
     }
 
     fn is_command(&self, member: MemberId) -> bool {

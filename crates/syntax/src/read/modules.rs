@@ -97,11 +97,9 @@ impl Reader {
                 };
                 self.file.host_syntax = Some(exports.version.clone());
                 self.file.foreign_syntax = Some((self.grammar.version().clone(), class));
+                let stage = if dialect.has_no_lines(file.text()) { Stage::Over } else { Stage::Whole(class) };
                 self.file.dialect = Some(Rc::new(dialect));
-                outcome = self.read_file(
-                    &file,
-                    Plan { stage: Stage::Whole(class), dialect: self.file.dialect.clone(), ..plan },
-                );
+                outcome = self.read_file(&file, Plan { stage, dialect: self.file.dialect.clone(), ..plan });
                 let import = Import { module: exports.module.clone(), only: Some(Vec::new()) };
                 let origin = Origin { end: 0, ..outcome.whole.clone() };
                 outcome.commands.insert(0, Node { origin, kind: Kind::Import(Rc::new(import)) });
