@@ -6,6 +6,7 @@
 //! | `extla fragment` | not run |
 //! | `ANY lang=LANGUAGE` | a case, run with `--lang` |
 //! | `ANY file=NAME` | a file that the page's later blocks can use |
+//! | `ANY append=NAME` | more text for the end of such a file |
 //! | `input`, `output` | the input and the whole result of the case before it |
 
 use std::path::{Path, PathBuf};
@@ -28,6 +29,9 @@ fn check_page(page: &Path) -> Vec<String> {
     for (index, block) in blocks.iter().enumerate() {
         if let Some(name) = block.option("file=") {
             folder = folder.with(name, &block.text);
+        } else if let Some(name) = block.option("append=") {
+            let start = std::fs::read_to_string(folder.as_ref().join(name)).unwrap();
+            folder = folder.with(name, start + &block.text);
         } else if block.words == ["extla"] || block.option("lang=").is_some() {
             let companions: Vec<_> = blocks[index + 1..]
                 .iter()
