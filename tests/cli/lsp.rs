@@ -106,6 +106,21 @@ fn a_bad_request_gets_an_error_and_the_server_lives_on() {
 }
 
 #[test]
+fn a_burst_of_edits_ends_in_the_right_text() {
+    let mut editor = Editor::new();
+    editor.open("a.xl", "PRINT 1\r\n");
+    let (uri, start) = (editor.uri("a.xl"), json!({ "line": 1, "character": 0 }));
+    for (version, letter) in (100..).zip("PRINT \"😀\",\r\n\"😀\", x\r".chars().rev()) {
+        let changes = json!([{ "range": { "start": start, "end": start }, "text": letter }]);
+        let document = json!({ "uri": uri, "version": version });
+        editor
+            .notify("textDocument/didChange", json!({ "textDocument": document, "contentChanges": changes }));
+    }
+    let last = editor.wait_for(|message| message["params"]["version"] == 118);
+    assert_eq!(last["params"]["diagnostics"][0]["range"]["start"], json!({ "line": 2, "character": 6 }));
+}
+
+#[test]
 fn a_place_outside_the_text_is_its_end() {
     let mut editor = Editor::new();
     editor.open("a.xl", "PRINT len");

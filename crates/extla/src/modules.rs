@@ -52,6 +52,10 @@ impl Modules {
         let Some(canonical) = self.reads_disk.then(|| path.canonicalize().ok()).flatten() else {
             return Ok(None);
         };
+        // Reading a device or a pipe may never end, or take the input that was meant for someone else.
+        if !canonical.is_file() && !canonical.is_dir() {
+            return Ok(None);
+        }
         if let Some(file) = self.read.borrow().get(&canonical) {
             return Ok(Some(file.clone()));
         }

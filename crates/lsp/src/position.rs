@@ -35,7 +35,9 @@ pub fn range(file: &SourceFile, bytes: &Bytes) -> Range {
 
 /// The length of a text in UTF-16 code units.
 pub fn width(text: &str) -> u32 {
-    if text.is_ascii() { text.len() as u32 } else { text.encode_utf16().count() as u32 }
+    // A character's first byte tells its units, and counting bytes is much faster than decoding them.
+    let units = |byte: u8| u32::from(!matches!(byte, 0x80..0xc0)) + u32::from(byte >= 0xf0);
+    text.bytes().map(units).sum()
 }
 
 #[cfg(test)]

@@ -161,3 +161,24 @@ fn source_file(path: Option<PathBuf>, uri: &Uri, text: String) -> Arc<SourceFile
         None => SourceFile::new(uri.as_str(), text),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Trees, rules and diagnostics all hold their file, so a cycle among them would keep it alive.
+    #[test]
+    fn nothing_outlives_its_version() {
+        let text = "USE match FUNCTION twice(x) RETURN x * 2 ENDFUNCTION\n\
+                    DEFINE six: NEW expr AS SIX COMPUTE RETURN QUOTE $(twice(3)) ENDQUOTE ENDDEFINE\n\
+                    DEFINE say: NEW command AS SAY MEANING WHILE SIX DO BREAK ENDWHILE ENDDEFINE\n\
+                    SAY PRINT ) 1 SAY";
+        let (mut workspace, uri) = (Workspace::new(Options::default()), "untitled:a".parse::<Uri>().unwrap());
+        let item = TextDocumentItem::new(uri.clone(), "extla".into(), 1, text.into());
+        workspace.open(item.clone());
+        let file = Arc::downgrade(workspace.analysis(&uri).unwrap().unwrap().file());
+        assert!(file.upgrade().is_some());
+        workspace.open(item);
+        assert!(file.upgrade().is_none());
+    }
+}

@@ -13,8 +13,7 @@ fn items(editor: &mut Editor, name: &str, text: &str) -> Vec<Value> {
 fn check(editor: &mut Editor, name: &str, cases: &[(&str, &str, &str)]) {
     for (text, wanted, unwanted) in cases {
         let items = items(editor, name, text);
-        let words: Vec<_> =
-            items.iter().map(|item| string(item.get("filterText").unwrap_or(&item["label"]))).collect();
+        let words: Vec<_> = items.iter().map(|item| string(&item["filterText"])).collect();
         wanted
             .split_whitespace()
             .for_each(|word| assert!(words.contains(&word), "no {word} at {text}: {words:?}"));
@@ -90,7 +89,10 @@ fn names_are_those_in_scope() {
             ("VAR a top: GOTO ‸\nend:", "top", "a len"),
             ("VAR a top: PRINT ‸", "a", "top"),
             ("VAR a VAR ‸", "", "a len"),
-            ("VAR m PRINT m.size, m.‸", "size", "m len"),
+            ("VAR a FUNCTION f(b, ‸", ")", "a b len"),
+            ("VAR a PRINT FN(b) => max(b, ‸", "a b len", ""),
+            ("VAR a12 PRINT 12‸", "", "a12 len"),
+            ("VAR m := {\"age\": 1} PRINT m.size, m.‸", "age size", "m len"),
         ],
     );
 }
@@ -103,8 +105,16 @@ fn directives_and_templates_have_their_own() {
         &[
             ("USE ‸", "money math", "a WHILE"),
             ("UNDEFINE ‸", "while_loop", "len"),
+            ("UNDEFINE or_op, ‸", "while_loop", "len"),
+            ("USE money ONLY ‸", "pipe taxed", "len WHILE"),
+            ("USE money ONLY pipe, ‸\nPRINT 1", "charge taxed", "len WHILE"),
+            ("CLASS c IS ‸", "expr command", "block len"),
+            ("BEGIN DECLARE a: VAR ‸", "DEFINE DECLARE START", "PRINT"),
+            ("DEFINE ‸", "LANGUAGE", "expr len"),
+            ("DEFINE r: NEW command AS R x y name WHERE x IS expr, ‸", "y", "x R name expr"),
+            ("USE money DEFINE r: NEW command AS R x WHERE x IS ‸", "amount currency block", "len"),
             ("DEFINE r: ‸", "NEW", "expr"),
-            ("USE money DEFINE r: NEW ‸", "expr command currency", "WHILE"),
+            ("USE money DEFINE r: NEW ‸", "expr command currency", "WHILE amount newline"),
             ("DEFINE r: NEW command AS R x ‸", "WHERE MEANING COMPUTE", "WHILE"),
             ("DEFINE r: NEW command AS R x WHERE x IS expr MEANING ‸", "x WHILE ENDDEFINE", "NOT"),
             ("DEFINE r: NEW expr AS R x \"!\" WHERE x IS expr MEANING ‸ ENDDEFINE", "x NOT", "WHILE"),
@@ -136,4 +146,9 @@ fn a_foreign_program_has_its_own_language() {
         ("set a to 1 # s‸", "", "set"),
     ];
     check(&mut with_calculator(), "a.calc", &cases);
+    check(
+        &mut Editor::new(),
+        "a.basic",
+        &[("10 FOR I = 1 ‸", "TO", "PRINT"), ("10 PRINT\n20 ‸", "PRINT", "TO")],
+    );
 }

@@ -109,6 +109,12 @@ fn a_document_never_runs_and_compute_keeps_its_budget() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_device_is_no_module() {
+    assert_eq!(Editor::new().open("a.xl", "USE \"/dev/null\"")[0]["code"], "unknown-module");
+}
+
+#[test]
 fn flags_choose_the_syntax() {
     assert_eq!(Editor::within(Scratch::new(), &["--no-prelude"]).open("a.xl", "PRINT 2 * 3").len(), 1);
     let mut editor = with_calculator();

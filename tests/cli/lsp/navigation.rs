@@ -35,7 +35,11 @@ fn a_terminal_leads_to_the_rule_that_matched_it() {
             ("PRINT QUOTE 2 *‸* 3 ENDQUOTE", "prelude power_op"),
             (&UNLESS.replace("NOT", "N‸OT"), "prelude not_op"),
             ("USE money PRINT 1 |‸> str", "money.xl:10: pipe"),
-            ("USE money PRINT $‸5", "money.xl:3: amount"),
+            ("USE money PRINT $‸5", "money.xl:7: price"),
+            (
+                "USE money DEFINE r: NEW expr AS DUE amount MEANING 1 ENDDEFINE PRINT DUE $‸5",
+                "money.xl:3: amount",
+            ),
         ],
     );
 }
@@ -51,6 +55,7 @@ fn a_name_leads_to_its_declaration() {
             ("VAR x\nFOR x IN [] DO\nPRINT \"😀\", ‸x ENDFOR", "a.xl:2: x"),
             ("VAR again\nGOTO ‸again\nREPEAT UNTIL 1\nagain:", "a.xl:4: again"),
             ("USE money PRINT ta‸xed(1)", "money.xl:17: taxed"),
+            ("USE adapt\nstep: PRINT 1\nREMOVE st‸ep", "a.xl:2: step"),
             ("VAR b PRINT {}.‸b", "nowhere"),
             ("PRINT ‸len", "nowhere"),
         ],

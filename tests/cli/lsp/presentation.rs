@@ -21,6 +21,16 @@ fn imported_syntax_is_highlighted_where_it_is_in_force() {
 }
 
 #[test]
+fn a_word_is_a_keyword_where_its_place_makes_it_one() {
+    let text = "BEGIN CLASS c IS expr DECLARE l: LABEL, IS: VAR START VAR START l: LABEL: END";
+    assert_eq!(
+        highlights(&mut Editor::new(), "a.xl", text).replace("+declaration", ""),
+        "BEGIN:keyword CLASS:keyword c:type IS:keyword expr:type DECLARE:keyword l:label LABEL:keyword IS:variable \
+         VAR:keyword START:keyword VAR:keyword START:variable l:label LABEL:label END:keyword"
+    );
+}
+
+#[test]
 fn a_whole_file_is_highlighted_in_spite_of_errors() {
     let text = format!(
         "{UNLESS}/* 😀\n */ PRINT ) \"𝒳\", len(m.k) // end\nUNLESS 1 DO top: GOTO top ENDUNLESS /* open"
@@ -53,6 +63,12 @@ fn a_foreign_program_is_highlighted_by_its_language() {
         highlights(&mut with_calculator(), "a.calc", "set DEFINE to 1 # one\nshow DEFINE"),
         "set:keyword DEFINE:variable+declaration to:keyword 1:number # one:comment show:keyword DEFINE:variable"
     );
+    let mut editor = Editor::new();
+    assert_eq!(
+        highlights(&mut editor, "a.basic", "10 PRINT \"a\"; 2"),
+        "10:number PRINT:keyword \"a\":string 2:number"
+    );
+    assert_eq!(editor.ask("documentSymbol", "a.basic"), json!([]));
 }
 
 #[test]

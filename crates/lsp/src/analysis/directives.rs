@@ -66,9 +66,9 @@ impl Directives {
                 (DirectiveKind::Class | DirectiveKind::Use, 4) | (DirectiveKind::Undefine, _)
             ) {
                 mentions.push(tokens[last].clone());
-                while word(last + 1) == "," && last + 2 < tokens.len() {
-                    last += 2;
-                    mentions.push(tokens[last].clone());
+                while word(last + 1) == "," {
+                    mentions.extend(tokens.get(last + 2).cloned());
+                    last = (last + 2).min(tokens.len() - 1);
                 }
             }
             // A heading holds no directive, so that `DEFINE` was left unfinished.

@@ -9,6 +9,7 @@ mod subject;
 
 use std::cell::{OnceCell, RefCell};
 use std::hash::{Hash, Hasher};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use extla::Session;
@@ -24,7 +25,7 @@ use crate::position::Bytes;
 pub struct Analysis {
     read: extla::tools::Analysis,
     /// Kept for its recognizer, which knows the rules and has the modules at hand.
-    session: RefCell<Session>,
+    session: Rc<RefCell<Session>>,
     language: Option<String>,
     directives: OnceCell<Directives>,
     names: OnceCell<Names>,
@@ -32,12 +33,19 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn new(
-        mut session: Session,
+        session: Session,
         file: &Arc<SourceFile>,
         language: Option<String>,
     ) -> Result<Self, Diagnostic> {
-        let read = session.analyse(file, language.as_deref())?;
-        let session = RefCell::new(session);
+        Self::within(Rc::new(RefCell::new(session)), file, language)
+    }
+
+    fn within(
+        session: Rc<RefCell<Session>>,
+        file: &Arc<SourceFile>,
+        language: Option<String>,
+    ) -> Result<Self, Diagnostic> {
+        let read = session.borrow_mut().analyse(file, language.as_deref())?;
         Ok(Self { read, session, language, directives: OnceCell::new(), names: OnceCell::new() })
     }
 
@@ -112,11 +120,19 @@ impl Analysis {
 
     /// What the recognizer would accept after `text`, if that were the document.
     pub fn expected_after(&self, text: &str) -> Completions {
-        let file = match self.file().path() {
+        self.session.borrow_mut().complete(&self.file_of(text), self.language.as_deref()).unwrap_or_default()
+    }
+
+    /// The analysis that the document would have if this were its text.
+    pub fn of_other_text(&self, text: &str) -> Option<Self> {
+        Self::within(self.session.clone(), &self.file_of(text), self.language.clone()).ok()
+    }
+
+    fn file_of(&self, text: &str) -> Arc<SourceFile> {
+        match self.file().path() {
             Some(path) => SourceFile::at_path(path, text),
             None => SourceFile::new(self.file().name(), text),
-        };
-        self.session.borrow_mut().complete(&file, self.language.as_deref()).unwrap_or_default()
+        }
     }
 
     /// Lends the recognizer, and the syntax in force at the end of the document.

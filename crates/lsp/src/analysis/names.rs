@@ -2,7 +2,7 @@
 
 use extla_resolve::index::{Binder, Declaration, DeclarationKind, Target};
 use extla_source::{Span, Symbol};
-use extla_syntax::TokenRole;
+use extla_syntax::{Module, TokenRole};
 use rustc_hash::FxHashMap;
 
 use super::Analysis;
@@ -26,8 +26,8 @@ pub enum NameKind {
 }
 
 pub(super) struct Names {
-    /// What the resolver made of the name that starts at each offset of the document.
-    resolved: FxHashMap<u32, Target>,
+    /// What the resolver made of each name of the document.
+    resolved: FxHashMap<Bytes, Target>,
     /// What looks like a declaration in text that the resolver never saw, in order.
     guessed: Vec<Name>,
 }
@@ -35,7 +35,7 @@ pub(super) struct Names {
 impl Analysis {
     /// What the resolver made of a token, if it saw it and knew it.
     pub(super) fn resolved(&self, token: &Bytes) -> Option<Target> {
-        self.names().resolved.get(&(token.start as u32)).copied()
+        self.names().resolved.get(token).copied()
     }
 
     pub(super) fn declared(&self, binder: Binder) -> Option<Name> {
@@ -82,7 +82,27 @@ impl Analysis {
         };
         let resolved = self.read.index.declarations.iter().filter(is_landmark).map(|(_, it)| Name::from(it));
         let guessed = self.names().guessed.iter().filter(|name| name.kind == NameKind::Function).cloned();
-        resolved.chain(guessed).filter(|name| self.holds(&name.declared_at))
+        resolved.chain(guessed).filter(|name| self.is_written(name))
+    }
+
+    /// Whether the document spells the name out where it is declared. One that a `COMPUTE` made up is not.
+    fn is_written(&self, name: &Name) -> bool {
+        self.holds(&name.declared_at)
+            && self.text(&name.declared_at.range()).to_lowercase() == name.spelling.as_str().to_lowercase()
+    }
+
+    /// The names that a module gives to those who use it.
+    pub fn exported_by(&self, module: &Module) -> Vec<Name> {
+        let is_exported = |(binder, it): &(&Binder, &Declaration)| {
+            matches!(binder, Binder::Global(_))
+                && it.module == module.id
+                && it.ident.mark.is_none()
+                && !it.ident.name.as_str().starts_with('_')
+        };
+        let mut names: Vec<_> =
+            self.read.index.declarations.iter().filter(is_exported).map(|(_, it)| Name::from(it)).collect();
+        names.sort_by_key(|name| name.declared_at.start);
+        names
     }
 
     /// The built-in functions.
@@ -113,14 +133,14 @@ impl Analysis {
             let mut resolved = FxHashMap::default();
             for (origin, target) in used.chain(declared) {
                 if target != Target::Unknown && std::sync::Arc::ptr_eq(origin.context.file(), self.file()) {
-                    resolved.entry(origin.start).or_insert(target);
+                    resolved.entry(origin.start as usize..origin.end as usize).or_insert(target);
                 }
             }
             Names { guessed: self.guess_declarations(&resolved), resolved }
         })
     }
 
-    fn guess_declarations(&self, resolved: &FxHashMap<u32, Target>) -> Vec<Name> {
+    fn guess_declarations(&self, resolved: &FxHashMap<Bytes, Target>) -> Vec<Name> {
         let (mut guessed, mut is_in_parameters) = (Vec::new(), false);
         for (index, token) in self.tokens().iter().enumerate().filter(|_| !self.is_foreign()) {
             let (before, start) = (self.spelling_before(index), token.range.start);
@@ -135,7 +155,7 @@ impl Analysis {
                 continue;
             }
             let kind = match (before, self.spelling(index + 1)) {
-                _ if resolved.contains_key(&(start as u32)) => continue,
+                _ if resolved.contains_key(&token.range) => continue,
                 _ if is_in_parameters => NameKind::Parameter,
                 ("FUNCTION", _) => NameKind::Function,
                 ("VAR" | "FOR" | "CATCH", _) | (",", ":=") => NameKind::Variable,

@@ -6,7 +6,7 @@ use extla_resolve::index::Target;
 use extla_source::{Span, Symbol};
 use extla_syntax::{Kind, Module, TokenInfo, TokenRole, Use};
 
-use super::{Analysis, DirectiveKind, Directives, Name, NameKind};
+use super::{Analysis, Directive, DirectiveKind, Directives, Name, NameKind};
 use crate::position::Bytes;
 
 pub enum Subject<'a> {
@@ -62,24 +62,26 @@ impl Analysis {
         })
     }
 
+    /// The module that a `USE` names, if it was found.
+    pub fn module_of(&self, directive: &Directive) -> Option<&Module> {
+        let mut modules = self.modules_at(directive.name.start);
+        modules.find(|(span, _)| span.range().contains(&directive.name.start)).map(|(_, module)| &**module)
+    }
+
     fn subject(&self, index: usize) -> Option<Subject<'_>> {
         let token = &self.tokens()[index];
         let start = token.range.start;
         if let Some(directive) = self.directives().around(start).next().filter(|it| it.is_in_heading(start)) {
             return match directive.kind {
                 DirectiveKind::Use if token.range == directive.name => {
-                    let mut modules = self.modules_at(start);
-                    modules
-                        .find(|(span, _)| span.range().contains(&start))
-                        .map(|(_, module)| Subject::Module(module))
+                    self.module_of(directive).map(Subject::Module)
                 }
                 _ if directive.declares() && token.range == directive.name => {
                     Some(Subject::Syntax(self.span(&token.range)))
                 }
                 DirectiveKind::Use => self.syntax_named(&token.range).or_else(|| {
-                    let mut brought =
-                        self.visible_at(directive.whole.end).filter(|it| !self.holds(&it.declared_at));
-                    brought.find(|it| it.spelling.as_str() == self.spelling(index)).map(Subject::Name)
+                    let mut names = self.exported_by(self.module_of(directive)?).into_iter();
+                    names.find(|it| it.spelling.as_str() == self.spelling(index)).map(Subject::Name)
                 }),
                 _ if directive.mentions.contains(&token.range) => self.syntax_named(&token.range),
                 _ => self.known_name(index).or_else(|| self.syntax_named(&token.range)),
@@ -90,7 +92,8 @@ impl Analysis {
             TokenRole::Keyword | TokenRole::Operator => self.terminal_subject(token),
             // A language may make names of its tokens.
             TokenRole::Custom => {
-                self.known_name(index).or_else(|| token.defined_at.clone().map(Subject::Syntax))
+                let class = || token.defined_at.clone().map(Subject::Syntax);
+                self.known_name(index).or_else(|| self.phrase_of_one(token)).or_else(class)
             }
             TokenRole::Number => self.known_name(index),
             TokenRole::Text | TokenRole::Unknown => None,
@@ -109,13 +112,24 @@ impl Analysis {
         }
     }
 
+    /// The use of a rule that is this token and nothing more.
+    fn phrase_of_one(&self, token: &TokenInfo) -> Option<Subject<'_>> {
+        let alike =
+            self.nodes_around(token.range.start).filter(|node| node.origin.span().range() == token.range);
+        let phrases =
+            alike.filter_map(|node| if let Kind::Use(phrase) = &node.kind { Some(phrase) } else { None });
+        phrases.last().map(|phrase| Subject::Phrase(phrase))
+    }
+
     fn name_subject(&self, index: usize) -> Option<Subject<'_>> {
         let (before, spelling) = (self.spelling_before(index), self.spelling(index));
         self.known_name(index).or_else(|| {
-            let is_it = |name: &Name| {
-                name.spelling.as_str() == spelling && (name.kind == NameKind::Label) == (before == "GOTO")
-            };
-            let declared = self.visible_at(self.tokens()[index].range.start).find(is_it).map(Subject::Name);
+            // A rule may take a label's name too, so a name of the other sort is better than none.
+            let visible = self.visible_at(self.tokens()[index].range.start);
+            let namesakes = visible.filter(|it| it.spelling.as_str() == spelling);
+            let declared = namesakes
+                .min_by_key(|it| (it.kind == NameKind::Label) != (before == "GOTO"))
+                .map(Subject::Name);
             let builtin =
                 || self.builtins().contains(&spelling).then(|| Subject::Builtin(Symbol::new(spelling)));
             declared.or_else(builtin).filter(|_| before != ".")

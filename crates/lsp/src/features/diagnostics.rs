@@ -74,12 +74,8 @@ fn use_that_leads_to(fault: &Span, analysis: &Analysis) -> Option<Range> {
     let mut seen = FxHashSet::default();
     let mut uses = analysis.directives().iter().filter(|it| it.kind == DirectiveKind::Use).peekable();
     let first = uses.peek().copied();
-    let found = uses.find(|directive| {
-        let mut modules = analysis.modules_at(directive.whole.start);
-        modules.any(|(span, module)| {
-            span.range().contains(&directive.whole.start) && leads_to(module, fault, &mut seen)
-        })
-    });
+    let found =
+        uses.find(|it| analysis.module_of(it).is_some_and(|module| leads_to(module, fault, &mut seen)));
     found.or(first).map(|directive| position::range(analysis.file(), &directive.whole))
 }
 

@@ -97,7 +97,8 @@ fn style(analysis: &Analysis, index: usize) -> Option<(Colour, Shade)> {
         TokenRole::Operator if !is_punctuation() => Some((Colour::Operator, shade)),
         TokenRole::Number => Some((Colour::Number, Shade::Plain)),
         TokenRole::Text => Some((Colour::Text, Shade::Plain)),
-        TokenRole::Custom => known_name_style(analysis, index).or(Some((Colour::Custom, Shade::Plain))),
+        TokenRole::Custom => known_name_style(analysis, index)
+            .or_else(|| Some((colour_by_looks(analysis.spelling(index)), Shade::Plain))),
         TokenRole::Name => known_name_style(analysis, index).or_else(|| {
             let colour = match (analysis.spelling_before(index), analysis.spelling(index + 1)) {
                 (".", _) if !analysis.is_foreign() => Colour::Field,
@@ -108,6 +109,16 @@ fn style(analysis: &Analysis, index: usize) -> Option<(Colour, Shade)> {
             Some((colour, Shade::Plain))
         }),
         TokenRole::Operator | TokenRole::Unknown => None,
+    }
+}
+
+/// A language defines its own numbers, strings and names with `TOKEN`, and they should look the part.
+fn colour_by_looks(token: &str) -> Colour {
+    match token.as_bytes() {
+        [b'0'..=b'9', ..] if token.parse::<f64>().is_ok() => Colour::Number,
+        [first @ (b'"' | b'\''), .., last] if first == last => Colour::Text,
+        _ if is_name(token) => Colour::Variable,
+        _ => Colour::Custom,
     }
 }
 

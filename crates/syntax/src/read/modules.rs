@@ -89,9 +89,11 @@ impl Reader {
             Err(error) => outcome.errors.push(error),
             Ok(None) => {}
             Ok(Some(((class, dialect), exports))) => {
-                // The last line is a line too.
+                // The last line is a line too, unless it is still being typed.
                 let file = match file.path() {
-                    _ if !dialect.keeps_lines || file.text().ends_with('\n') => file.clone(),
+                    _ if !dialect.keeps_lines || plan.watches_end || file.text().ends_with('\n') => {
+                        file.clone()
+                    }
                     Some(path) => SourceFile::at_path(path, format!("{}\n", file.text())),
                     None => SourceFile::new(file.name(), format!("{}\n", file.text())),
                 };

@@ -213,6 +213,11 @@ impl Recognizer<'_> {
                 .filter(|_| stage != Stage::Script && stage != Stage::Over)
                 .for_each(|(word, _)| self.expect(Category::Keyword(*word), at));
             class.into_iter().for_each(|class| self.expect(Category::Class(class, Binding::ANY), at));
+            if stage == Stage::Heading && token.kind == TokenKind::End {
+                for word in DIRECTIVES.into_iter().chain(["DECLARE"]) {
+                    self.expect(Category::Keyword(Symbol::new(word)), at);
+                }
+            }
             self.is_watched(at);
         }
         let is_heading_word =

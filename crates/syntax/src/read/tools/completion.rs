@@ -159,6 +159,10 @@ impl Skeleton<'_> {
             (_, Some(word)) if word == WORDS.line_break => SkeletonPiece::LineBreak,
             (_, Some(word)) => SkeletonPiece::Terminal(word),
             (Category::Class(ClassId::BLOCK, _), _) => SkeletonPiece::Body(name()),
+            (Category::Scan(Scan::Word), _) if self.follows(&["NEW", "IS", "START"]) => {
+                SkeletonPiece::Part("class".into())
+            }
+            (Category::Scan(Scan::Word), _) if self.follows(&["WHERE"]) => SkeletonPiece::Part("part".into()),
             // The core's helper classes mean nothing to a user.
             (Category::Class(class, _), _)
                 if class.is_core()
@@ -172,6 +176,10 @@ impl Skeleton<'_> {
             }
             _ => SkeletonPiece::Part(name()),
         });
+    }
+
+    fn follows(&self, words: &[&str]) -> bool {
+        matches!(self.pieces.last(), Some(SkeletonPiece::Terminal(word)) if words.contains(&word.as_str()))
     }
 }
 

@@ -34,6 +34,19 @@ pub enum TokenRole {
 /// A token, and the rule that reserved it.
 type Reading = (lex::Token, Option<MemberId>);
 
+/// What surrounds a token. Some words are keywords only by their place, and the lexer takes them for names.
+struct Setting<'a> {
+    is_extla: bool,
+    /// Between a `DEFINE` and its `MEANING` or `COMPUTE`.
+    is_in_heading: bool,
+    /// In a classic program, before its `START`.
+    awaits_start: bool,
+    /// In the list that follows a `DECLARE`.
+    is_declaring: bool,
+    /// The two tokens before this one.
+    before: [&'a str; 2],
+}
+
 /// Where the tokens of a text are, if no syntax is defined.
 pub fn plain_tokens(text: &str) -> impl Iterator<Item = Range<usize>> {
     Lexer::plain(text).tokens().map(|token| token.start as usize..token.end as usize)
@@ -56,27 +69,18 @@ impl Reader {
         if record.is_empty() {
             return Vec::new();
         }
-        let (mut tokens, mut is_in_heading) = (Vec::<TokenInfo>::with_capacity(record.len()), false);
+        let mut tokens = Vec::with_capacity(record.len());
+        let mut setting = Setting::new(file.text(), self.file.dialect.is_none());
         for (token, holder) in self.readings(file.text(), record) {
             let range = token.start as usize..token.end as usize;
             let spelling = &file.text()[range.clone()];
-            // A directive's own words, and the keywords of a pattern, are read as names.
-            let is_script = self.file.dialect.is_none();
-            is_in_heading |= is_script && spelling == "DEFINE";
-            let is_unreserved_keyword = || {
-                let opener = tokens.iter().nth_back(1).map_or("", |it| &file.text()[it.range.clone()]);
-                is_in_heading
-                    && spelling.contains(char::is_uppercase)
-                    && !spelling.contains(char::is_lowercase)
-                    || is_script
-                        && matches!((opener, spelling), ("CLASS", "IS") | ("TOKEN", "AS") | ("USE", "ONLY"))
-            };
+            let is_unreserved_keyword = setting.step(spelling);
             let role = match token.kind {
                 TokenKind::End | TokenKind::Invalid(Flaw::UnclosedComment) => break,
                 TokenKind::Word(word) if word == WORDS.line_break => continue,
                 TokenKind::Word(word) if lex::is_name(word.as_str()) => TokenRole::Keyword,
-                TokenKind::Word(_) if holder.is_some() || is_in_heading => TokenRole::Operator,
-                TokenKind::Name(_) if is_unreserved_keyword() => TokenRole::Keyword,
+                TokenKind::Word(_) if holder.is_some() || setting.is_in_heading => TokenRole::Operator,
+                TokenKind::Name(_) if is_unreserved_keyword => TokenRole::Keyword,
                 TokenKind::Name(_) => TokenRole::Name,
                 TokenKind::Number | TokenKind::Invalid(Flaw::LongNumber) => TokenRole::Number,
                 TokenKind::Text | TokenKind::Invalid(_) => TokenRole::Text,
@@ -90,7 +94,6 @@ impl Reader {
                 let rule = holder.map(|holder| &self.grammar.member(holder).rule);
                 rule.filter(|rule| !rule.is_core()).map(|rule| rule.span().clone())
             };
-            is_in_heading &= !matches!(spelling, "MEANING" | "COMPUTE" | "ENDDEFINE" | ";");
             tokens.push(TokenInfo { range, role, defined_at });
         }
         tokens
@@ -120,5 +123,38 @@ impl Reader {
             end = reading.0.end;
             reading
         })
+    }
+}
+
+impl<'a> Setting<'a> {
+    fn new(text: &str, is_extla: bool) -> Self {
+        let awaits_start = Stage::of_file(text) == Stage::Begin;
+        Self { is_extla, is_in_heading: false, awaits_start, is_declaring: false, before: [""; 2] }
+    }
+
+    /// Moves on to a token, and says whether its place makes it a keyword.
+    fn step(&mut self, word: &'a str) -> bool {
+        if !self.is_extla {
+            return false;
+        }
+        let is_keyword = match (self.before, word) {
+            _ if self.is_in_heading => {
+                word.contains(char::is_uppercase) && !word.contains(char::is_lowercase)
+            }
+            (["CLASS", _], "IS") | (["TOKEN", _], "AS") | (["USE", _], "ONLY") => true,
+            ([_, ":"], "LABEL") => self.is_declaring,
+            ([_, ""], "BEGIN") => self.awaits_start,
+            (_, "START") => std::mem::take(&mut self.awaits_start),
+            _ => false,
+        };
+        match word {
+            "DEFINE" => self.is_in_heading = true,
+            "MEANING" | "COMPUTE" | "ENDDEFINE" | ";" => self.is_in_heading = false,
+            _ => {}
+        }
+        let has_ended_item = matches!(self.before, [":", "VAR" | "LABEL"]);
+        self.is_declaring = word == "DECLARE" || self.is_declaring && (word == "," || !has_ended_item);
+        self.before = [self.before[1], word];
+        is_keyword
     }
 }

@@ -1,6 +1,6 @@
 //! Completion: the text before the cursor is read again, to see what the recognizer would accept.
 
-use std::path::Path;
+mod directives;
 
 use extla_source::Symbol;
 use extla_syntax::{Completion, Completions, Extent, SkeletonPiece, TokenRole, is_name};
@@ -10,12 +10,9 @@ use lsp_types::{
 use rustc_hash::FxHashSet;
 
 use super::{excerpt, hover, snippet};
-use crate::analysis::{Analysis, Directive, DirectiveKind, Directives, NameKind};
+use crate::analysis::{Analysis, Directive, Name, NameKind};
 use crate::client::Client;
 use crate::position;
-
-const CORE_CLASSES: [&str; 9] =
-    ["expr", "command", "block", "name", "number", "string", "place", "newline", "sameline"];
 
 pub fn at(analysis: &Analysis, offset: usize, client: Client) -> Vec<CompletionItem> {
     let before = &analysis.file().text()[..offset];
@@ -23,8 +20,9 @@ pub fn at(analysis: &Analysis, offset: usize, client: Client) -> Vec<CompletionI
     let replaced = position::range(analysis.file(), &(start..offset));
     let mut menu = Menu { analysis, client, start, replaced, items: Vec::new() };
     let tokens_before = analysis.tokens().partition_point(|token| token.range.start < start);
-    if !menu.is_in_prose(tokens_before, offset) {
-        menu.fill(analysis.spelling_before(tokens_before));
+    let is_in_number = before[start..].starts_with(|it: char| it.is_ascii_digit());
+    if !is_in_number && !menu.is_in_prose(tokens_before, offset) {
+        menu.fill(tokens_before);
     }
     let mut seen = FxHashSet::default();
     menu.items.retain(|item| seen.insert(item.label.clone()));
@@ -64,29 +62,37 @@ impl Menu<'_> {
         extla_syntax::plain_tokens(&format!("{gap}x")).last() != Some(gap.len()..gap.len() + 1)
     }
 
-    fn fill(&mut self, previous: &str) {
-        let directive = self.analysis.directives().around(self.start.saturating_sub(1)).next();
-        let is_in_heading =
-            directive.is_some_and(|it| it.kind == DirectiveKind::Rule && it.is_in_heading(self.start));
-        match previous {
-            _ if self.analysis.is_foreign() => self.add_expected(None, previous),
-            "USE" => self.add_modules(),
-            "UNDEFINE" => self.add_rules(),
-            "NEW" | "IS" if directive.is_some() => self.add_classes(),
-            "." => self.add_fields(),
-            _ if is_in_heading => {
-                self.add_terminals(
-                    self.analysis.expected_after(&self.analysis.file().text()[..self.start]).terminals,
-                );
-                if !matches!(previous, "DEFINE" | ":") {
-                    self.add_classes();
-                }
-            }
-            _ => self.add_expected(directive, previous),
+    fn fill(&mut self, tokens_before: usize) {
+        let analysis = self.analysis;
+        if analysis.is_foreign() {
+            self.add_expected(None, tokens_before);
+        } else if analysis.spelling_before(tokens_before) == "." {
+            self.add_fields();
+        } else if !self.fill_directive(tokens_before) {
+            self.add_expected(
+                analysis.directives().around(self.start.saturating_sub(1)).next(),
+                tokens_before,
+            );
         }
     }
 
-    fn add_expected(&mut self, directive: Option<&Directive>, previous: &str) {
+    /// Whether a name at the cursor would be declared there, so that no known one is meant.
+    fn wants_new_name(&self, tokens_before: usize) -> bool {
+        let analysis = self.analysis;
+        let tokens = analysis.tokens()[..tokens_before].iter().rev();
+        let words =
+            tokens.filter(|token| token.role != TokenRole::Name).map(|token| analysis.text(&token.range));
+        let mut openers = words.skip_while(|&word| word == ",");
+        match analysis.spelling_before(tokens_before) {
+            "VAR" | "FUNCTION" | "CATCH" | "DECLARE" | "CLASS" | "TOKEN" => true,
+            // BASIC's `FOR` declares nothing.
+            "FOR" => !analysis.is_foreign(),
+            "(" | "," => openers.next() == Some("(") && matches!(openers.next(), Some("FUNCTION" | "FN")),
+            _ => false,
+        }
+    }
+
+    fn add_expected(&mut self, directive: Option<&Directive>, tokens_before: usize) {
         let mut expected = Completions::default();
         for text in self.texts_to_read(directive) {
             let more = self.analysis.expected_after(&text);
@@ -102,9 +108,8 @@ impl Menu<'_> {
         if self.template(directive).is_some() {
             expected.terminals.push(Completion { word: Symbol::new("ENDDEFINE"), begins: None });
         }
-        let wants_new_name = matches!(previous, "VAR" | "FUNCTION" | "CATCH" | "DEFINE" | "CLASS" | "TOKEN");
-        let (takes_name, takes_label) =
-            (expected.takes_name && !wants_new_name, previous.eq_ignore_ascii_case("GOTO"));
+        let takes_name = expected.takes_name && !self.wants_new_name(tokens_before);
+        let takes_label = self.analysis.spelling_before(tokens_before).eq_ignore_ascii_case("GOTO");
         if takes_name {
             self.add_names(takes_label);
         }
@@ -171,18 +176,23 @@ impl Menu<'_> {
 
     fn add_names(&mut self, takes_label: bool) {
         for name in self.analysis.visible_at(self.start) {
-            let kind = match name.kind {
-                NameKind::Part => Kind::VARIABLE,
-                _ if (name.kind == NameKind::Label) != takes_label => continue,
-                NameKind::Label => Kind::REFERENCE,
-                NameKind::Function => Kind::FUNCTION,
-                NameKind::Variable | NameKind::Parameter => Kind::VARIABLE,
-            };
+            let fits = name.kind == NameKind::Part || (name.kind == NameKind::Label) == takes_label;
             // `LET` makes a variable of the very word that is being typed.
-            if !self.analysis.holds(&name.declared_at) || name.declared_at.start as usize != self.start {
-                self.add(name.spelling.as_str(), kind).detail = Some(name.kind.noun().into());
+            let is_being_typed =
+                self.analysis.holds(&name.declared_at) && name.declared_at.start as usize == self.start;
+            if fits && !is_being_typed {
+                self.add_name(&name);
             }
         }
+    }
+
+    fn add_name(&mut self, name: &Name) {
+        let kind = match name.kind {
+            NameKind::Label => Kind::REFERENCE,
+            NameKind::Function => Kind::FUNCTION,
+            NameKind::Variable | NameKind::Parameter | NameKind::Part => Kind::VARIABLE,
+        };
+        self.add(name.spelling.as_str(), kind).detail = Some(name.kind.noun().into());
     }
 
     fn add_builtins(&mut self) {
@@ -193,56 +203,18 @@ impl Menu<'_> {
         }
     }
 
-    /// Values have no types, so any field that the document mentions may be meant.
+    /// Values have no types, so any field or key that the document mentions may be meant.
     fn add_fields(&mut self) {
-        let analysis = self.analysis;
-        for (index, token) in analysis.tokens().iter().enumerate() {
-            if token.role == TokenRole::Name
-                && token.range.start != self.start
-                && analysis.spelling_before(index) == "."
-            {
-                self.add(analysis.spelling(index), Kind::FIELD);
+        let (analysis, start) = (self.analysis, self.start);
+        for (index, token) in analysis.tokens().iter().enumerate().filter(|(_, it)| it.range.start != start) {
+            let field = match (analysis.spelling_before(index), token.role, analysis.spelling(index + 1)) {
+                (".", TokenRole::Name, _) => analysis.spelling(index),
+                (_, TokenRole::Text, ":") => analysis.spelling(index).trim_matches('"'),
+                _ => continue,
+            };
+            if is_name(field) {
+                self.add(field, Kind::FIELD);
             }
-        }
-    }
-
-    fn add_modules(&mut self) {
-        let own = self.analysis.file().path();
-        let beside =
-            own.and_then(Path::parent).and_then(|folder| folder.read_dir().ok()).into_iter().flatten();
-        let paths = beside.flatten().map(|entry| entry.path());
-        let mut modules: Vec<_> =
-            paths.filter(|it| it.extension().is_some_and(|it| it == "xl") && Some(&**it) != own).collect();
-        modules.sort();
-        let names = modules.iter().filter_map(|path| path.file_stem()?.to_str()).filter(|name| is_name(name));
-        for name in names.chain(extla_stdlib::MODULES.iter().map(|(name, _)| *name)) {
-            self.add(name, Kind::MODULE);
-        }
-    }
-
-    fn add_rules(&mut self) {
-        let rules = self.analysis.with_reader(|reader, syntax| reader.grammar_view(syntax).rules);
-        for rule in rules.into_iter().rev().filter(|it| !it.rule.is_core()) {
-            self.add(rule.rule.name().as_str(), Kind::OPERATOR).detail = Some(rule.text);
-        }
-    }
-
-    fn add_classes(&mut self) {
-        let analysis = self.analysis;
-        self.add_classes_of(analysis.directives(), &analysis.file().text()[..self.start]);
-        for (_, module) in analysis.modules_at(self.start) {
-            self.add_classes_of(&Directives::in_text(module.file.text()), module.file.text());
-        }
-        for class in CORE_CLASSES {
-            self.add(class, Kind::CLASS);
-        }
-    }
-
-    fn add_classes_of(&mut self, directives: &Directives, text: &str) {
-        let classes =
-            directives.iter().filter(|it| matches!(it.kind, DirectiveKind::Class | DirectiveKind::Token));
-        for name in classes.filter_map(|class| text.get(class.name.clone())) {
-            self.add(name, Kind::CLASS);
         }
     }
 
@@ -252,6 +224,8 @@ impl Menu<'_> {
             label: label.into(),
             kind: Some(kind),
             text_edit,
+            // Without this, Neovim takes an item that has an edit to match whatever was typed.
+            filter_text: Some(label.into()),
             ..Default::default()
         })
     }
