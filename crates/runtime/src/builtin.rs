@@ -20,12 +20,14 @@ pub struct Builtin {
 #[derive(Clone, Copy)]
 pub enum Run {
     /// Runs no code of the program, so no collection happens inside it.
-    Plain(fn(&mut Runtime, &[Value]) -> Result<Value>),
+    Plain(PlainFunction),
     /// May use [`Engine::call`], which may collect. Its arguments stay alive; any other value
     /// that it holds across a call must be reachable from one of them or from a
     /// [`Rooted`](crate::Rooted).
     Calling(fn(&mut dyn Engine, &[Value]) -> Result<Value>),
 }
+
+pub type PlainFunction = fn(&mut Runtime, &[Value]) -> Result<Value>;
 
 /// A function that a host registers, under the rules of [`Run::Calling`].
 pub type HostFunction = Rc<dyn Fn(&mut dyn Engine, &[Value]) -> Result<Value>>;
@@ -106,6 +108,7 @@ primitives! {
     Fail fail(code, message) "Raises an error like those of the language, which `CATCH` gets as a map."
 }
 
+#[inline]
 fn group(number: u32) -> Option<&'static [Builtin]> {
     match number.checked_sub(1) {
         None => Some(PRIMITIVE_GROUP),
@@ -130,6 +133,15 @@ impl BuiltinId {
     #[inline]
     pub fn in_library(self) -> Option<&'static Builtin> {
         group(self.0 / GROUP_SIZE)?.get((self.0 % GROUP_SIZE) as usize)
+    }
+
+    /// The function to run for this many arguments, if that is all there is to a call.
+    #[inline]
+    pub fn plain(self, argument_count: usize) -> Option<PlainFunction> {
+        match self.in_library()? {
+            &Builtin { run: Run::Plain(run), arity, .. } if arity.accepts(argument_count) => Some(run),
+            _ => None,
+        }
     }
 
     pub fn primitive(self) -> Option<Primitive> {

@@ -15,13 +15,13 @@ mod runtime;
 mod text;
 mod value;
 
-pub use builtin::{Arity, Builtin, BuiltinId, Builtins, Engine, HostFunction, Primitive, Run};
+pub use builtin::{Arity, Builtin, BuiltinId, Builtins, Engine, HostFunction, PlainFunction, Primitive, Run};
 pub use console::Console;
 pub use display::{Style, write_float, write_quoted};
 pub use error::{Cause, Error, Result};
 pub use heap::{
-    BigId, CellId, Closure, ClosureId, CodeBody, CodeId, Entry, Heap, Id, Key, ListId, Map, MapId, Rooted,
-    Routine, Tracer,
+    BigId, CellId, Closure, ClosureId, CodeBody, CodeId, Entry, Heap, Id, Key, List, ListId, Map, MapId,
+    Rooted, Routine, Tracer,
 };
 pub use host::{Clock, FileKind, Files, Host, NoHost};
 pub use limits::{Interrupt, Limits, MAX_INTEGER_BITS, MAX_NESTED_RUNS, MAX_PRINTED_BYTES, Meter};

@@ -125,6 +125,15 @@ impl ShortText {
         if continuations == 0 { self.len() } else { self.len() - continuations.count_ones() as usize }
     }
 
+    /// A number that is in the same order as the string. One is added to each byte, which makes the
+    /// padding the least.
+    #[inline(always)]
+    pub fn rank(self) -> u64 {
+        const LOW_BITS: u64 = ShortText::HIGH_BITS >> 7;
+        let bits = self.bits();
+        (((bits & !Self::HIGH_BITS) + LOW_BITS) ^ (bits & Self::HIGH_BITS)).swap_bytes()
+    }
+
     /// The two joined, if they fit.
     #[inline(always)]
     pub fn joined(self, other: Self) -> Option<Self> {
@@ -140,12 +149,21 @@ impl ShortText {
 }
 
 impl LongText {
+    #[inline(always)]
+    pub(crate) fn known_hash(&self) -> Option<u64> {
+        Some(self.hash.get()).filter(|&hash| hash != 0)
+    }
+
     #[inline]
-    pub(crate) fn hash(&self, text: &str) -> u64 {
-        if self.hash.get() == 0 {
-            self.hash.set(foldhash::fast::FixedState::default().hash_one(text) | 1 << 32);
-        }
+    pub(crate) fn learn_hash(&self, text: &str) -> u64 {
+        self.hash.set(foldhash::fast::FixedState::default().hash_one(text) | 1 << 32);
         self.hash.get()
+    }
+
+    #[inline(always)]
+    pub(crate) fn surely_differs_from(&self, other: &Self) -> bool {
+        self.char_count != other.char_count
+            || self.known_hash().zip(other.known_hash()).is_some_and(|(own, other)| own != other)
     }
 
     fn byte_offset(&self, text: &str, index: usize) -> usize {
@@ -204,6 +222,15 @@ impl TextRef<'_> {
         match self {
             Self::Short(short) => short.char_count(),
             Self::Long(_, long) => long.char_count,
+        }
+    }
+
+    /// The [rank](ShortText::rank) of its first bytes, which orders strings that differ in them.
+    #[inline]
+    pub(crate) fn leading_rank(&self) -> u64 {
+        match self {
+            Self::Short(short) => short.rank(),
+            Self::Long(text, _) => text.as_bytes().first_chunk().map_or(0, |&bytes| ShortText(bytes).rank()),
         }
     }
 

@@ -175,6 +175,16 @@ impl Value {
     }
 
     #[inline(always)]
+    pub fn as_short_text(self) -> Option<ShortText> {
+        (self.tag == Tag::ShortText).then_some(ShortText::from_bits(self.bits))
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_long_text(self) -> Option<LongTextId> {
+        (self.tag == Tag::LongText).then_some(self.id())
+    }
+
+    #[inline(always)]
     pub fn as_list(self) -> Option<ListId> {
         (self.tag == Tag::List).then_some(self.id())
     }

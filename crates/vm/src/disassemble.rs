@@ -75,8 +75,7 @@ impl Listing<'_> {
             Op::Check { register, .. } => format!("check {}", self.register(register)),
             Op::Load { from, .. } => self.home(from),
             Op::Store { to, from } => format!("{} := {}", self.home(to), self.operand(from)),
-            Op::NewCell { from, .. } => format!("new cell {}", self.operand(from)),
-            Op::Unary { operator, from, .. } => format!("{}({})", lower_case(operator), self.register(from)),
+            Op::Unary { operator, from, .. } => format!("{}({})", snake_case(operator), self.register(from)),
             Op::Binary { operator, left, right, .. } => self.binary(operator, left, right),
             Op::Get { container, key, default, .. } => {
                 format!(
@@ -124,9 +123,6 @@ impl Listing<'_> {
         let (left, right) = (self.operand(left), self.operand(right));
         let sign = match operator {
             Binary::Index => return format!("{left}[{right}]"),
-            Binary::Quotient | Binary::Remainder | Binary::Min | Binary::Max | Binary::Push => {
-                return format!("{}({left}, {right})", lower_case(operator));
-            }
             Binary::Add => "+",
             Binary::Subtract => "-",
             Binary::Multiply => "*",
@@ -140,6 +136,7 @@ impl Listing<'_> {
             Binary::Compare(Comparison::AtLeast) => ">=",
             Binary::Compare(Comparison::Equal) => "=",
             Binary::Compare(Comparison::IsIn) => "IN",
+            _ => return format!("{}({left}, {right})", snake_case(operator)),
         };
         format!("{left} {sign} {right}")
     }
@@ -182,9 +179,9 @@ impl Listing<'_> {
     fn home(&self, home: Home) -> String {
         match home {
             Home::Global(index) => format!("global {}", self.register(Register::of_global(index))),
-            Home::Cell(register) => format!("cell {}", self.register(register)),
+            Home::Cell(register) => format!("shared {}", self.register(register)),
             Home::Capture(index) => format!("capture {index}"),
-            Home::CapturedCell(index) => format!("cell capture {index}"),
+            Home::CapturedCell(index) => format!("shared capture {index}"),
         }
     }
 
@@ -226,6 +223,13 @@ fn listed(items: impl Iterator<Item = String>) -> String {
     items.collect::<Vec<_>>().join(", ")
 }
 
-fn lower_case(name: impl std::fmt::Debug) -> String {
-    format!("{name:?}").to_lowercase()
+fn snake_case(name: impl std::fmt::Debug) -> String {
+    let mut text = String::new();
+    for letter in format!("{name:?}").chars() {
+        if letter.is_uppercase() && !text.is_empty() {
+            text.push('_');
+        }
+        text.push(letter.to_ascii_lowercase());
+    }
+    text
 }

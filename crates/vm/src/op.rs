@@ -33,10 +33,6 @@ pub enum Op {
         to: Home,
         from: Operand,
     },
-    NewCell {
-        to: Register,
-        from: Operand,
-    },
     Unary {
         operator: Unary,
         to: Register,
@@ -131,6 +127,7 @@ pub struct Run {
 #[derive(Clone, Copy)]
 pub enum Home {
     Global(u32),
+    /// In the register until a closure [shares](Unary::Share) it, and then in the cell there.
     Cell(Register),
     Capture(u32),
     CapturedCell(u32),
@@ -155,6 +152,10 @@ pub enum Unary {
     Ord,
     Chr,
     Pop,
+    Int,
+    Float,
+    /// Moves a variable into a cell, for a closure to capture, unless it is in one already.
+    Share,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -170,6 +171,11 @@ pub enum Binary {
     Remainder,
     Min,
     Max,
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
     Index,
     Push,
     Compare(Comparison),
@@ -270,7 +276,6 @@ impl Op {
             Self::Move { to, .. }
             | Self::Alias { to, .. }
             | Self::Load { to, .. }
-            | Self::NewCell { to, .. }
             | Self::Unary { to, .. }
             | Self::Binary { to, .. }
             | Self::Get { to, .. }
@@ -286,10 +291,9 @@ impl Op {
     #[inline]
     pub fn for_each_read(&mut self, visit: impl FnMut(&mut Register)) {
         let registers = match self {
-            Self::Move { from, .. }
-            | Self::Store { from, .. }
-            | Self::NewCell { from, .. }
-            | Self::Return(from) => [from.register_mut(), None, None],
+            Self::Move { from, .. } | Self::Store { from, .. } | Self::Return(from) => {
+                [from.register_mut(), None, None]
+            }
             Self::Alias { from, .. }
             | Self::Unary { from, .. }
             | Self::Check { register: from, .. }

@@ -29,7 +29,7 @@ pub struct Slot {
     pub depth: u32,
     /// What the original command declares. A visit starts by declaring these with no value.
     pub fresh: Vec<Place>,
-    is_edited: Cell<bool>,
+    edit_count: Cell<u64>,
     row: RefCell<Option<Rc<RefCell<Row>>>>,
     pub(crate) scopes: Rc<Scopes>,
     pub(crate) site: SiteId,
@@ -43,6 +43,7 @@ pub enum Edit {
 }
 
 /// One run through an edited slot. Later edits do not change it.
+#[derive(Clone)]
 pub struct Visit {
     row: Rc<RefCell<Row>>,
     ranks: Range<i64>,
@@ -72,12 +73,18 @@ pub(crate) struct Piece {
 
 impl Slot {
     pub(crate) fn new(scopes: Rc<Scopes>, site: SiteId, depth: u32, fresh: Vec<Place>) -> Self {
-        Self { depth, fresh, is_edited: Cell::new(false), row: RefCell::new(None), scopes, site }
+        Self { depth, fresh, edit_count: Cell::new(0), row: RefCell::new(None), scopes, site }
     }
 
     #[inline]
     pub fn is_edited(&self) -> bool {
-        self.is_edited.get()
+        self.edit_count() > 0
+    }
+
+    /// While this stays the same, so does what [`visit`](Self::visit) gives.
+    #[inline]
+    pub fn edit_count(&self) -> u64 {
+        self.edit_count.get()
     }
 
     /// What it holds now, or none if it has never been edited.
@@ -137,7 +144,7 @@ impl Slot {
             }
             Some(_) => row.parts.push_back(piece),
         }
-        self.is_edited.set(true);
+        self.edit_count.set(self.edit_count() + 1);
     }
 
     /// The slots of the same function that are inside what this one holds now, at any depth.
@@ -205,6 +212,11 @@ impl Drop for Row {
 }
 
 impl Visit {
+    #[inline]
+    pub fn is_over(&self) -> bool {
+        self.ranks.is_empty()
+    }
+
     /// Skips to the part of this rank, and takes it.
     fn take_rank(&mut self, rank: i64) -> Option<Part> {
         self.ranks.start = Some(rank).filter(|rank| self.ranks.contains(rank))?;

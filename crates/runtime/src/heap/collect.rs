@@ -91,7 +91,9 @@ impl Tracer<'_> {
         self.live_bytes += match object.view() {
             View::List(id) => {
                 let items = std::mem::take(&mut self.heap.lists[id]);
-                items.iter().rev().for_each(|&item| self.mark(item));
+                for &item in items.iter().rev().filter(|item| item.is_in_heap()) {
+                    self.mark(item);
+                }
                 self.heap.lists[id] = items;
                 self.heap.lists[id].bytes()
             }

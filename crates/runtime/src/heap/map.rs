@@ -48,6 +48,13 @@ impl Key {
     }
 }
 
+impl From<Key> for Value {
+    #[inline(always)]
+    fn from(Key(value): Key) -> Self {
+        value
+    }
+}
+
 impl From<Text> for Key {
     fn from(text: Text) -> Self {
         Self(text.into())
@@ -98,8 +105,18 @@ impl Map {
                 || mix(key.bits()),
                 |other| other.is(key) || other.tag() != Tag::Integer && whole(other) == key.as_integer(),
             ),
+            Tag::LongText => self.position_of_long_text(key, atoms),
             _ => self.position_of_any(key, atoms),
         }
+    }
+
+    #[inline(never)]
+    fn position_of_long_text(&self, key: Value, atoms: &Atoms) -> Option<usize> {
+        let id = key.as_long_text()?;
+        self.search(
+            || atoms.hash_of(id),
+            |other| other.as_long_text().is_some_and(|other| atoms.are_equal(id, other)),
+        )
     }
 
     #[inline(never)]
@@ -211,7 +228,7 @@ fn mix(word: u64) -> u64 {
 #[inline]
 fn hash(key: Value, atoms: &Atoms) -> u64 {
     match key.view() {
-        View::Text(Text::Long(id)) => atoms.long_text(id).map_or(0, |(text, long)| long.hash(text)),
+        View::Text(Text::Long(id)) => atoms.hash_of(id),
         View::Float(_) => mix(whole(key).map_or(key.bits(), |number| number as u64)),
         View::Big(id) => match exact_float(&atoms.bigs[id]) {
             Some(number) => mix(number.to_bits()),
@@ -230,9 +247,7 @@ fn exact_float(number: &BigInt) -> Option<f64> {
 #[inline]
 fn same_key(a: Value, b: Value, atoms: &Atoms) -> bool {
     match (a.view(), b.view()) {
-        (View::Text(Text::Long(a)), View::Text(Text::Long(b))) => {
-            atoms.long_text(a).map(|(text, _)| text) == atoms.long_text(b).map(|(text, _)| text)
-        }
+        (View::Text(Text::Long(a)), View::Text(Text::Long(b))) => atoms.are_equal(a, b),
         (View::Text(_), _) => false,
         (View::Big(a), View::Big(b)) => atoms.bigs[a] == atoms.bigs[b],
         (View::Big(big), View::Float(float)) | (View::Float(float), View::Big(big)) => {

@@ -5,11 +5,13 @@
 
 mod arena;
 mod collect;
+mod list;
 mod map;
 mod objects;
 mod strings;
 
 use std::any::Any;
+use std::cell::Cell;
 use std::rc::Rc;
 
 use num_bigint::BigInt;
@@ -19,6 +21,7 @@ use arena::Arena;
 pub use arena::Id;
 pub(crate) use arena::Object;
 pub use collect::Tracer;
+pub use list::List;
 pub use map::{Entry, Key, Map};
 use objects::CodeObject;
 pub use objects::{BigId, CellId, Closure, ClosureId, CodeBody, CodeId, ListId, MapId, Rooted, Routine};
@@ -28,12 +31,14 @@ use crate::text::{Buffer, LongText};
 
 #[derive(Default)]
 pub struct Heap {
-    lists: Arena<Vec<Value>>,
+    lists: Arena<List>,
     maps: Arena<Map>,
     closures: Arena<Closure>,
     cells: Arena<Value>,
     atoms: Atoms,
     handles: Vec<Rc<Value>>,
+    /// Where the last key was found. Programs often test a key, read it and set it, in a row.
+    recent_position: Cell<usize>,
     /// The bytes that may still be allocated before a collection is due.
     budget: isize,
     live_bytes: usize,
@@ -125,15 +130,20 @@ impl Heap {
     pub fn new_list(&mut self, items: Vec<Value>) -> Value {
         self.charge(items.bytes());
         let (id, list) = self.lists.allocate();
-        *list = items;
+        list.buffer = items;
         id.into()
     }
 
     /// A list with a copy of `items`. A short one usually needs no new memory.
     #[inline(always)]
     pub fn new_list_from(&mut self, items: &[Value]) -> Value {
+        self.new_list_of(items.iter().copied())
+    }
+
+    #[inline(always)]
+    pub(crate) fn new_list_of(&mut self, items: impl ExactSizeIterator<Item = Value>) -> Value {
         let (id, list) = self.lists.allocate();
-        refill(list, items.iter().copied());
+        refill(&mut list.buffer, items);
         self.budget -= list.bytes() as isize;
         id.into()
     }
@@ -151,13 +161,13 @@ impl Heap {
 
     /// The list that `value` is, if it is one. Growth through it is not accounted for.
     #[inline(always)]
-    pub fn list_of(&mut self, value: Value) -> Option<&mut Vec<Value>> {
+    pub fn list_of(&mut self, value: Value) -> Option<&mut List> {
         self.lists.get_mut(value.as_list()?)
     }
 
     /// Changes a list in any way, and accounts for its growth.
     #[inline]
-    pub fn change_list<T>(&mut self, id: ListId, change: impl FnOnce(&mut Vec<Value>) -> T) -> T {
+    pub fn change_list<T>(&mut self, id: ListId, change: impl FnOnce(&mut List) -> T) -> T {
         let list = &mut self.lists[id];
         let before = list.owned_bytes();
         let result = change(list);
@@ -210,23 +220,36 @@ impl Heap {
     /// Where a key's entry stands, for [`Map::value_at`].
     #[inline(always)]
     pub fn map_position(&self, id: MapId, key: Key) -> Option<usize> {
-        self.maps[id].position(key, &self.atoms)
+        let (map, recent) = (&self.maps[id], self.recent_position.get());
+        if map.entries.get(recent).is_some_and(|entry| entry.key.is(key.into())) {
+            return Some(recent);
+        }
+        map.position(key, &self.atoms).inspect(|&position| self.recent_position.set(position))
     }
 
-    #[inline]
+    /// A key's value, if `map` is a map and has it where the last key was found. This makes no call.
+    #[inline(always)]
+    pub fn recent_value(&mut self, map: Value, key: Value) -> Option<&mut Value> {
+        let recent = self.recent_position.get();
+        self.map_of(map)?.value_at(recent, key)
+    }
+
+    #[inline(always)]
     pub fn map_get(&self, id: MapId, key: Key) -> Option<Value> {
-        let map = &self.maps[id];
-        map.position(key, &self.atoms).map(|at| map.entries[at].value)
+        self.map_position(id, key).map(|position| self.maps[id].entries[position].value)
     }
 
     /// Sets a key's value. A key that is there already keeps its place.
-    #[inline]
+    #[inline(always)]
     pub fn map_insert(&mut self, id: MapId, key: Key, value: Value) {
-        let map = &mut self.maps[id];
-        if let Some(at) = map.position(key, &self.atoms) {
-            map.entries[at].value = value;
-            return;
+        match self.map_position(id, key) {
+            Some(position) => self.maps[id].entries[position].value = value,
+            None => self.map_append(id, key, value),
         }
+    }
+
+    fn map_append(&mut self, id: MapId, key: Key, value: Value) {
+        let map = &mut self.maps[id];
         let before = map.owned_bytes();
         map.append(key, value, &self.atoms);
         self.budget -= map.owned_bytes().saturating_sub(before) as isize;

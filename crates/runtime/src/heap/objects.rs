@@ -5,11 +5,11 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 
-use super::{Id, Map, Object};
+use super::{Id, List, Map, Object};
 use crate::Value;
 
 pub type BigId = Id<BigInt>;
-pub type ListId = Id<Vec<Value>>;
+pub type ListId = Id<List>;
 pub type MapId = Id<Map>;
 pub type ClosureId = Id<Closure>;
 pub type CodeId = Id<CodeObject>;

@@ -89,9 +89,44 @@ impl Heap {
             Text::Long(id) => self.atoms.long_text(id).map(|(text, long)| TextRef::Long(text, long)),
         }
     }
+
+    /// Whether a long string equals a value, if that can be told without reading its text.
+    #[inline(always)]
+    pub fn equals_long_text_at_a_glance(&self, text: Value, other: Value) -> Option<bool> {
+        let text = text.as_long_text()?;
+        other.as_long_text().map_or(Some(false), |other| self.atoms.are_equal_at_a_glance(text, other))
+    }
 }
 
 impl Atoms {
+    #[inline(always)]
+    fn are_equal_at_a_glance(&self, a: LongTextId, b: LongTextId) -> Option<bool> {
+        if a == b {
+            return Some(true);
+        }
+        self.texts.get(a)?.surely_differs_from(self.texts.get(b)?).then_some(false)
+    }
+
+    #[inline(always)]
+    pub(super) fn are_equal(&self, a: LongTextId, b: LongTextId) -> bool {
+        self.are_equal_at_a_glance(a, b).unwrap_or_else(|| self.have_equal_bytes(a, b))
+    }
+
+    #[inline(never)]
+    fn have_equal_bytes(&self, a: LongTextId, b: LongTextId) -> bool {
+        self.long_text(a).map(|(text, _)| text) == self.long_text(b).map(|(text, _)| text)
+    }
+
+    #[inline(always)]
+    pub(super) fn hash_of(&self, id: LongTextId) -> u64 {
+        self.texts[id].known_hash().unwrap_or_else(|| self.first_hash_of(id))
+    }
+
+    #[inline(never)]
+    fn first_hash_of(&self, id: LongTextId) -> u64 {
+        self.long_text(id).map_or(0, |(text, long)| long.learn_hash(text))
+    }
+
     #[inline(always)]
     pub(super) fn long_text(&self, id: LongTextId) -> Option<(&str, &LongText)> {
         let long = self.texts.get(id)?;

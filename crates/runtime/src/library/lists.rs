@@ -3,7 +3,7 @@
 use super::argument::{Container, Integer, Sequence, natural};
 use super::{OBJECT_BYTES, bad_value, integers, items_of};
 use crate::error::counted;
-use crate::{Builtin, Error, ListId, Result, Runtime, Value, View, codes, operators};
+use crate::{Builtin, Error, List, ListId, Result, Runtime, Value, View, codes, operators};
 
 pub static GROUP: &[Builtin] = &[
     builtin!(pop(list; index), "Removes a list's last item, or the one at an index, and gives it."),
@@ -37,7 +37,7 @@ pub static GROUP: &[Builtin] = &[
 fn pop(runtime: &mut Runtime, list: ListId, index: Option<Integer>) -> Result<Value> {
     match index {
         Some(Integer(index)) => remove(runtime, list.into(), index),
-        None => (runtime.heap.change_list(list, Vec::pop))
+        None => (runtime.heap.change_list(list, List::pop))
             .ok_or_else(|| Error::new(codes::BAD_INDEX, "cannot `pop` from an empty list")),
     }
 }
@@ -48,7 +48,7 @@ fn insert(runtime: &mut Runtime, list: ListId, index: i64, item: Value) -> Resul
         let message = format!("cannot insert at index {index} in a list of {}", counted(length, "item"));
         Error::new(codes::BAD_INDEX, message)
     })?;
-    runtime.reserve_items(length - position)?;
+    runtime.reserve_items(position.min(length - position))?;
     runtime.heap.change_list(list, |items| items.insert(position, item));
     Ok(())
 }
@@ -70,7 +70,7 @@ fn remove(runtime: &mut Runtime, container: Value, key: Value) -> Result<Value> 
             // Indexing refuses all but a position that the list has.
             operators::index(runtime, container, key)?;
             let position = key.as_integer().unwrap_or_default() as usize;
-            runtime.reserve_items(runtime.heap.list(list).len() - position)?;
+            runtime.reserve_items(position.min(runtime.heap.list(list).len() - position))?;
             Ok(runtime.heap.change_list(list, |items| items.remove(position)))
         }
         _ => Err(Error::wrong_type("remove", "a list or a map", container)),
@@ -83,25 +83,23 @@ fn range(runtime: &mut Runtime, start: Integer, end: Option<Integer>, step: Opti
     if step == 0 {
         return Err(bad_value("the step of a range cannot be zero"));
     }
+    if let (Some(first), Some(end)) = (start.as_integer(), end.as_integer()) {
+        let distance = if (first < end) == (step > 0) { first.abs_diff(end) } else { 0 };
+        let count = usize::try_from(distance.div_ceil(step.unsigned_abs())).unwrap_or(usize::MAX);
+        runtime.reserve_items(count)?;
+        let item = |index| Value::integer(first.wrapping_add(step.wrapping_mul(index as i64)));
+        return Ok(runtime.heap.new_list_of((0..count).map(item)));
+    }
     // Dividing the other way round and changing the sign rounds up.
     let backwards = operators::subtract(runtime, start, end)?;
     let minus_count = operators::floor_divide(runtime, backwards, step.into())?;
     let count = integers::clamped(runtime, Integer(minus_count)).min(0).unsigned_abs() as usize;
-    runtime.reserve_items(count)?;
-
-    let mut items = Vec::with_capacity(count);
-    if let (Some(first), Some(_)) = (start.as_integer(), end.as_integer()) {
-        items.extend(
-            (0..count as i64).map(|index| Value::integer(first.wrapping_add(index.wrapping_mul(step)))),
-        );
-    } else {
-        let bytes_each = OBJECT_BYTES + integers::big(runtime, Integer(start)).bits() as usize / 8;
-        runtime.reserve(count.saturating_mul(bytes_each))?;
-        let mut next = start;
-        for _ in 0..count {
-            items.push(next);
-            next = operators::add(runtime, next, step.into())?;
-        }
+    let bytes_each = OBJECT_BYTES + integers::big(runtime, Integer(start)).bits() as usize / 8;
+    runtime.reserve(count.saturating_mul(size_of::<Value>() + bytes_each))?;
+    let (mut items, mut next) = (Vec::with_capacity(count), start);
+    for _ in 0..count {
+        items.push(next);
+        next = operators::add(runtime, next, step.into())?;
     }
     Ok(runtime.heap.new_list(items))
 }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::argument::{Container, Function};
 use super::higher_order::{self, Snapshot};
 use super::{bad_value, items_of};
-use crate::{Builtin, Engine, Error, Result, Runtime, Value, operators};
+use crate::{Builtin, Engine, Error, Heap, Result, Runtime, TextRef, Value, operators};
 
 pub static GROUP: &[Builtin] = &[
     builtin!(
@@ -72,10 +72,30 @@ fn sort_by_key<T: Copy>(
         items.sort_by_key(|item| key(item).as_integer());
     } else if items.iter().all(|item| key(item).as_float().is_some_and(|number| !number.is_nan())) {
         items.sort_by(|a, b| key(a).as_float().partial_cmp(&key(b).as_float()).unwrap_or(Ordering::Equal));
+    } else if items.iter().all(|item| is_brief_text(&runtime.heap, key(item))) {
+        sort_texts(&runtime.heap, &mut items, key);
     } else {
         return merge_sort(items, |a, b| Ok(order(runtime, key(&a), key(&b))?.is_lt()));
     }
     Ok(items)
+}
+
+/// Comparing longer strings must count against the limit on steps.
+fn is_brief_text(heap: &Heap, value: Value) -> bool {
+    const MOST_BYTES: usize = 256;
+    heap.text_of(value).is_some_and(|text| text.byte_count() <= MOST_BYTES)
+}
+
+/// Each string's first bytes go beside its item, so most comparisons do not visit the heap.
+fn sort_texts<T: Copy>(heap: &Heap, items: &mut [T], key: impl Fn(&T) -> Value) {
+    let rank = |item: &T| heap.text_of(key(item)).map_or(0, |text| text.leading_rank());
+    let long_text = |item: &T| match heap.text_of(key(item)) {
+        Some(TextRef::Long(text, _)) => text,
+        _ => "",
+    };
+    let mut ranked: Vec<_> = items.iter().map(|item| (rank(item), *item)).collect();
+    ranked.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| long_text(&a.1).cmp(long_text(&b.1))));
+    std::iter::zip(items, ranked).for_each(|(place, (_, item))| *place = item);
 }
 
 fn sort_with(engine: &mut dyn Engine, items: Container, Function(before): Function) -> Result<Value> {

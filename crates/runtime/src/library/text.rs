@@ -99,7 +99,7 @@ fn join(runtime: &mut Runtime, items: Container, separator: Option<Text>) -> Res
         }
         if let Some(text) = runtime.heap.text_of(item) {
             runtime.check_memory(joined.len() + text.byte_count())?;
-            joined += &text;
+            text.append_to(&mut joined);
         } else {
             piece.clear();
             runtime.write_value(&mut piece, item, Style::Plain)?;

@@ -14,14 +14,21 @@ struct Operation {
     verb: &'static str,
     /// `None` where the result does not fit.
     small: fn(i64, i64) -> Option<i64>,
+    /// For results that only just miss 64 bits, as in hashes and modular powers.
+    wide: fn(i128, i128) -> Option<i128>,
     big: fn(&BigInt, &BigInt) -> BigInt,
     float: fn(f64, f64) -> f64,
 }
 
 #[inline]
 pub fn add(runtime: &mut Runtime, a: Value, b: Value) -> Result<Value> {
-    const ADD: Operation =
-        Operation { verb: "add", small: i64::checked_add, big: |a, b| a + b, float: |a, b| a + b };
+    const ADD: Operation = Operation {
+        verb: "add",
+        small: i64::checked_add,
+        wide: i128::checked_add,
+        big: |a, b| a + b,
+        float: |a, b| a + b,
+    };
     match (a.view(), b.view()) {
         (View::Text(a), View::Text(b)) => join_texts(runtime, a, b),
         (View::List(a), View::List(b)) => {
@@ -53,8 +60,14 @@ fn join_texts(runtime: &mut Runtime, a: Text, b: Text) -> Result<Value> {
 
 #[inline]
 pub fn subtract(runtime: &mut Runtime, a: Value, b: Value) -> Result<Value> {
-    Operation { verb: "subtract", small: i64::checked_sub, big: |a, b| a - b, float: |a, b| a - b }
-        .apply(runtime, a, b)
+    Operation {
+        verb: "subtract",
+        small: i64::checked_sub,
+        wide: i128::checked_sub,
+        big: |a, b| a - b,
+        float: |a, b| a - b,
+    }
+    .apply(runtime, a, b)
 }
 
 #[inline]
@@ -64,8 +77,14 @@ pub fn multiply(runtime: &mut Runtime, a: Value, b: Value) -> Result<Value> {
     {
         return Err(integer_too_large());
     }
-    Operation { verb: "multiply", small: i64::checked_mul, big: |a, b| a * b, float: |a, b| a * b }
-        .apply(runtime, a, b)
+    Operation {
+        verb: "multiply",
+        small: i64::checked_mul,
+        wide: i128::checked_mul,
+        big: |a, b| a * b,
+        float: |a, b| a * b,
+    }
+    .apply(runtime, a, b)
 }
 
 pub fn divide(runtime: &mut Runtime, a: Value, b: Value) -> Result<Value> {
@@ -82,15 +101,27 @@ pub fn divide(runtime: &mut Runtime, a: Value, b: Value) -> Result<Value> {
 pub fn floor_divide(runtime: &mut Runtime, a: Value, b: Value) -> Result<Value> {
     check_division(a, b)?;
     let float = |a: f64, b| ((a - float_modulo(a, b)) / b).round();
-    Operation { verb: "divide", small: integer_floor_divide, big: BigInt::div_floor, float }
-        .apply(runtime, a, b)
+    Operation {
+        verb: "divide",
+        small: integer_floor_divide,
+        wide: |a, b| Some(Integer::div_floor(&a, &b)),
+        big: BigInt::div_floor,
+        float,
+    }
+    .apply(runtime, a, b)
 }
 
 #[inline]
 pub fn modulo(runtime: &mut Runtime, a: Value, b: Value) -> Result<Value> {
     check_division(a, b)?;
-    Operation { verb: "divide", small: integer_modulo, big: BigInt::mod_floor, float: float_modulo }
-        .apply(runtime, a, b)
+    Operation {
+        verb: "divide",
+        small: integer_modulo,
+        wide: |a, b| Some(a.mod_floor(&b)),
+        big: BigInt::mod_floor,
+        float: float_modulo,
+    }
+    .apply(runtime, a, b)
 }
 
 pub fn negate(runtime: &mut Runtime, a: Value) -> Result<Value> {
@@ -125,7 +156,7 @@ pub fn power(runtime: &mut Runtime, base: Value, exponent: Value) -> Result<Valu
     if base < 0.0 && exponent.is_finite() && exponent.fract() != 0.0 {
         return Err(Error::new(codes::BAD_VALUE, "cannot raise a negative number to a fractional power"));
     }
-    Ok(Value::float(base.powf(exponent)))
+    Ok(Value::float(if exponent == 2.0 { base * base } else { base.powf(exponent) }))
 }
 
 /// The quotient rounded down, or `None` if the divisor is zero or the result does not fit.
@@ -165,6 +196,14 @@ impl Operation {
         if !a.is_number() || !b.is_number() {
             return Err(mismatch(self.verb, a, b));
         }
+        if let Some(a) = wide_integer(&runtime.heap, a)
+            && let Some(b) = wide_integer(&runtime.heap, b)
+            && let Some(result) = (self.wide)(a, b)
+        {
+            return Ok(result
+                .to_i64()
+                .map_or_else(|| runtime.heap.new_integer(result.into()), Value::integer));
+        }
         if a.as_float().is_none()
             && let Some(b) = integer(&runtime.heap, b)
             && let Some(a) = integer(&runtime.heap, a)
@@ -174,6 +213,16 @@ impl Operation {
             return new_integer(runtime, result);
         }
         Ok(Value::float((self.float)(to_float(&runtime.heap, a)?, to_float(&runtime.heap, b)?)))
+    }
+}
+
+/// It leaves out the one integer whose quotient could overflow.
+#[inline]
+fn wide_integer(heap: &Heap, value: Value) -> Option<i128> {
+    match value.view() {
+        View::Integer(small) => Some(small.into()),
+        View::Big(id) => heap.big(id).to_i128().filter(|&number| number != i128::MIN),
+        _ => None,
     }
 }
 

@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, Signed};
 
-use crate::{Error, Heap, Key, ListId, Result, Runtime, Tag, Value, View, codes};
+use crate::{Error, Heap, Key, ListId, Result, Runtime, Tag, Text, Value, View, codes};
 
 /// `a = b`: compares contents. It fails only on a limit.
 #[inline]
@@ -45,6 +45,7 @@ pub fn compare(runtime: &mut Runtime, a: Value, b: Value) -> Result<Option<Order
     match (a.view(), b.view()) {
         (View::Integer(a), View::Integer(b)) => Ok(Some(a.cmp(&b))),
         (View::Float(a), View::Float(b)) => Ok(a.partial_cmp(&b)),
+        (View::Text(Text::Short(a)), View::Text(Text::Short(b))) => Ok(Some(a.rank().cmp(&b.rank()))),
         (View::List(a), View::List(b)) => compare_lists(runtime, a, b),
         _ => compare_atoms(runtime, a, b),
     }
@@ -53,6 +54,9 @@ pub fn compare(runtime: &mut Runtime, a: Value, b: Value) -> Result<Option<Order
 fn compare_atoms(runtime: &mut Runtime, a: Value, b: Value) -> Result<Option<Ordering>> {
     let heap = &runtime.heap;
     if let (Some(a), Some(b)) = (heap.text_of(a), heap.text_of(b)) {
+        if let order @ (Ordering::Less | Ordering::Greater) = a.leading_rank().cmp(&b.leading_rank()) {
+            return Ok(Some(order));
+        }
         let (order, bytes) = (a.as_utf8().cmp(b.as_utf8()), a.byte_count().min(b.byte_count()));
         runtime.spend_on_bytes(bytes)?;
         Ok(Some(order))

@@ -5,40 +5,30 @@ use crate::error::counted;
 use crate::{Error, Heap, Key, MapId, Result, Runtime, Value, View, codes};
 
 /// `container[index]`, and `container.name` with the name as a string.
-#[inline]
+#[inline(always)]
 pub fn index(runtime: &mut Runtime, container: Value, index: Value) -> Result<Value> {
     look_up(&runtime.heap, container, index)?.ok_or_else(|| absent(&runtime.heap, container, index))
 }
 
 /// `LET container[index] := value`.
-#[inline]
+#[inline(always)]
 pub fn set_index(runtime: &mut Runtime, container: Value, index: Value, value: Value) -> Result<()> {
     let heap = &mut runtime.heap;
     match container.view() {
         View::Map(id) => heap.map_insert(id, key(index)?, value),
         View::List(id) => {
             let position = position(heap, container, index)?;
-            let is_just_past = position == heap.list(id).len();
             match heap.list_mut(id).get_mut(position) {
                 Some(item) => *item = value,
-                None if is_just_past => {
-                    return Err(
-                        absent(heap, container, index).with_help("`push(list, item)` makes a list longer")
-                    );
-                }
-                None => return Err(absent(heap, container, index)),
+                None => return Err(not_settable(heap, container, index)),
             }
         }
-        View::Text(_) => {
-            return Err(Error::new(codes::WRONG_TYPE, "cannot change a string")
-                .with_help("build a new one with `slice` and `+`"));
-        }
-        _ => return Err(not_indexable(heap, container, index)),
+        _ => return Err(not_settable(heap, container, index)),
     }
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 pub fn get(runtime: &mut Runtime, container: Value, key: Value, default: Value) -> Result<Value> {
     Ok(look_up(&runtime.heap, container, key)?.unwrap_or(default))
 }
@@ -52,18 +42,21 @@ pub fn new_map(runtime: &mut Runtime, keys_and_values: &[Value]) -> Result<Value
     Ok(map.into())
 }
 
-#[inline]
+#[inline(always)]
 pub fn key(value: Value) -> Result<Key> {
-    Key::new(value).ok_or_else(|| {
-        let what = if value.is_number() { "NaN" } else { value.described() };
-        Error::new(codes::BAD_KEY, format!("{what} cannot be the key of a map"))
-            .with_help("`str(x)` makes a key of any value")
-    })
+    Key::new(value).ok_or_else(|| bad_key(value))
 }
 
+#[inline(always)]
 pub fn is_in(runtime: &mut Runtime, item: Value, container: Value) -> Result<bool> {
+    match container.as_map() {
+        Some(id) => Ok(runtime.heap.map_position(id, key(item)?).is_some()),
+        None => is_in_sequence(runtime, item, container),
+    }
+}
+
+fn is_in_sequence(runtime: &mut Runtime, item: Value, container: Value) -> Result<bool> {
     match container.view() {
-        View::Map(id) => Ok(runtime.heap.map_position(id, key(item)?).is_some()),
         View::List(id) => {
             for index in 0..runtime.heap.list(id).len() {
                 runtime.meter.spend(1)?;
@@ -78,7 +71,11 @@ pub fn is_in(runtime: &mut Runtime, item: Value, container: Value) -> Result<boo
             let piece = runtime.heap.text_of(item).ok_or_else(|| {
                 Error::new(codes::WRONG_TYPE, format!("cannot look for {} in a string", item.described()))
             })?;
-            Ok(runtime.heap.text(text).contains(&*piece))
+            let whole = runtime.heap.text(text);
+            Ok(match piece.as_utf8() {
+                [byte] => whole.as_utf8().contains(byte),
+                _ => whole.contains(&*piece),
+            })
         }
         _ => Err(needs_container(format!("cannot look for a value in {}", container.described()))),
     }
@@ -114,7 +111,7 @@ pub fn push(runtime: &mut Runtime, list: Value, item: Value) -> Result<Value> {
     Ok(Value::NIL)
 }
 
-#[inline]
+#[inline(always)]
 fn look_up(heap: &Heap, container: Value, index: Value) -> Result<Option<Value>> {
     match container.view() {
         View::List(id) => Ok(heap.list(id).get(position(heap, container, index)?).copied()),
@@ -131,6 +128,19 @@ fn position(heap: &Heap, container: Value, index: Value) -> Result<usize> {
         View::Integer(position) => Ok(position.try_into().unwrap_or(usize::MAX)),
         View::Big(_) => Ok(usize::MAX),
         _ => Err(not_indexable(heap, container, index)),
+    }
+}
+
+#[cold]
+fn not_settable(heap: &Heap, container: Value, index: Value) -> Error {
+    match container.view() {
+        View::List(id) if index.is(heap.list(id).len().into()) => {
+            absent(heap, container, index).with_help("`push(list, item)` makes a list longer")
+        }
+        View::List(_) => absent(heap, container, index),
+        View::Text(_) => Error::new(codes::WRONG_TYPE, "cannot change a string")
+            .with_help("build a new one with `slice` and `+`"),
+        _ => not_indexable(heap, container, index),
     }
 }
 
@@ -152,6 +162,13 @@ fn not_indexable(heap: &Heap, container: Value, index: Value) -> Error {
         }
         _ => needs_container(format!("cannot index {what}")),
     }
+}
+
+#[cold]
+fn bad_key(value: Value) -> Error {
+    let what = if value.is_number() { "NaN" } else { value.described() };
+    Error::new(codes::BAD_KEY, format!("{what} cannot be the key of a map"))
+        .with_help("`str(x)` makes a key of any value")
 }
 
 #[cold]

@@ -1,6 +1,6 @@
 //! The collector, maps, and structures that are deep, shared or cyclic.
 
-use extla_runtime::{Limits, Runtime, Style, Value, operators};
+use extla_runtime::{Limits, List, Runtime, Style, Value, operators};
 
 use crate::{number, shown};
 
@@ -24,6 +24,29 @@ fn cycles_are_freed_and_rooted_values_are_not() {
     drop(handle);
     runtime.collect(|_| {}).unwrap();
     assert_eq!(runtime.heap.live_bytes(), 0);
+}
+
+#[test]
+fn a_list_changes_at_either_end_as_a_vector_does() {
+    let (mut list, mut model) = (List::default(), Vec::new());
+    let mut random = fastrand::Rng::with_seed(1);
+    for round in 0..20_000_i64 {
+        let is_growing = model.is_empty() || random.bool() || round / 200 % 2 == 0 && model.len() < 100;
+        let last = model.len() - usize::from(!is_growing);
+        let anywhere = random.usize(..=last);
+        let index = random.choice([0, 0, anywhere, last]).unwrap();
+        if is_growing && round / 200 % 4 != 3 || model.is_empty() {
+            list.insert(index, round.into());
+            model.insert(index, round);
+        } else if index < model.len() {
+            assert_eq!(list.remove(index).as_integer(), Some(model.remove(index)));
+        } else {
+            assert_eq!(list.pop().and_then(Value::as_integer), model.pop());
+        }
+        assert!(list.iter().filter_map(|item| item.as_integer()).eq(model.iter().copied()));
+        assert_eq!(list.item_mut(index).and_then(|item| item.as_integer()), model.get(index).copied());
+        assert!(list.item_mut(usize::MAX).is_none() && list.item_mut(model.len()).is_none());
+    }
 }
 
 #[test]

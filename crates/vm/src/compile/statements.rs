@@ -11,10 +11,10 @@ impl Lowering<'_> {
         let function = &self.unit[id];
         for &parameter in &function.parameters {
             let register = self.register_of(parameter);
-            self.initialise(parameter, register.into(), Site::Function(id));
+            self.initialise(parameter, register.into());
         }
         for &variable in &function.implicit {
-            self.declare(variable, None, Site::Function(id));
+            self.declare(variable, None);
         }
         self.body(function.body);
         self.is_reachable = true;
@@ -30,7 +30,7 @@ impl Lowering<'_> {
     fn statement(&mut self, id: StmtId) {
         let site = Site::Statement(id);
         match self.unit[id].kind {
-            Stmt::Declare(variable, value) => self.declare(variable, value, site),
+            Stmt::Declare(variable, value) => self.declare(variable, value),
             Stmt::Assign(ref place, value) => self.assign(place, value),
             Stmt::SetIndex { container, index, value } => {
                 let container = self.operand_before(container, &[index, value]);
@@ -121,7 +121,7 @@ impl Lowering<'_> {
 
     fn goto(&mut self, jump: &Jump, site: Site) {
         if let Jump::Near { fresh, .. } | Jump::Out { fresh, .. } = jump {
-            fresh.iter().for_each(|place| self.refresh(place, site));
+            fresh.iter().for_each(|place| self.refresh(place));
         }
         let op = match *jump {
             Jump::Near { label, .. } => Op::Jump(self.label(label)),
@@ -146,7 +146,7 @@ impl Lowering<'_> {
         self.place(catch);
         let to = self.register_of(caught);
         self.emit(Op::Catch { to }, site);
-        self.initialise(caught, to.into(), site);
+        self.initialise(caught, to.into());
         self.body(handler);
         self.place(end);
     }

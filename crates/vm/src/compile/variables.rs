@@ -5,7 +5,7 @@ use extla_runtime::Value;
 
 use super::Lowering;
 use crate::code::{Captured, Extra, Site};
-use crate::op::{Home, Op, Operand, Register};
+use crate::op::{Home, Op, Operand, Register, Unary};
 
 /// Where a variable's value is.
 enum Location {
@@ -44,24 +44,22 @@ impl Lowering<'_> {
         *count = (index + 1).max(*count);
     }
 
-    pub(super) fn declare(&mut self, id: VariableId, value: Option<ExprId>, site: Site) {
+    pub(super) fn declare(&mut self, id: VariableId, value: Option<ExprId>) {
         let variable = self.unit[id];
         let value = match value {
             None => Operand::Constant(if variable.starts_unset { Value::UNSET } else { Value::NIL }),
-            Some(value) if variable.needs_cell() => self.operand(value),
             Some(value) => self.compute(value, self.register_of(id)),
         };
-        self.initialise(id, value, site);
+        self.initialise(id, value);
     }
 
-    pub(super) fn initialise(&mut self, id: VariableId, value: Operand, site: Site) {
+    pub(super) fn initialise(&mut self, id: VariableId, value: Operand) {
         if self.is_editable {
             self.compiler.code.declared.push(id);
         }
         let (variable, to) = (self.unit[id], self.register_of(id));
         let is_fixed = !variable.is_assigned && !variable.starts_unset;
         match value {
-            _ if variable.needs_cell() => self.emit(Op::NewCell { to, from: value }, site),
             Operand::Constant(constant) if is_fixed => {
                 self.compiler.constants.set(id.index(), constant);
                 if variable.is_captured {
@@ -81,9 +79,9 @@ impl Lowering<'_> {
     }
 
     /// Declares a variable that a jump passes over.
-    pub(super) fn refresh(&mut self, place: &Place, site: Site) {
+    pub(super) fn refresh(&mut self, place: &Place) {
         match *place {
-            Place::Variable(id) => self.declare(id, None, site),
+            Place::Variable(id) => self.declare(id, None),
             _ => self.store(place, Operand::NIL),
         }
     }
@@ -158,6 +156,12 @@ impl Lowering<'_> {
     }
 
     pub(super) fn closure(&mut self, id: FunctionId, to: Register, site: Site) {
+        for capture in &self.unit[id].captures {
+            if capture.source == Source::Variable && self.unit[capture.variable].needs_cell() {
+                let register = self.register_of(capture.variable);
+                self.emit(Op::Unary { operator: Unary::Share, to: register, from: register }, site);
+            }
+        }
         let captures = self.unit[id].captures.iter().map(|capture| match capture.source {
             Source::Variable => Captured::Register(self.register_of(capture.variable)),
             Source::Capture(index) => Captured::Capture(index),

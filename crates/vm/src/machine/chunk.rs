@@ -4,12 +4,13 @@ use std::cell::{Cell, OnceCell};
 use std::ops::Range;
 use std::rc::Rc;
 
-use extla_resolve::ir::{FunctionId, Global, LabelId, Request, Seek, Slot, Unit, Variable, VariableId};
+use extla_resolve::ir::{FunctionId, Global, LabelId, Request, Seek, Unit, Variable, VariableId};
 use extla_runtime::{Rooted, Routine, Value};
 use extla_source::{Origin, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::cursor::Instruction;
+use super::visits::Entrance;
 use crate::code::Captured;
 use crate::op::Register;
 
@@ -46,7 +47,7 @@ pub enum Attachment {
     Function(Rc<dyn Routine>, Box<[Captured]>),
     Global(Rc<Global>),
     Request(Rc<Request>),
-    Slot(Rc<Slot>),
+    Slot(Entrance),
     Seek(Rc<Seek>),
 }
 

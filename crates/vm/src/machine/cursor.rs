@@ -17,7 +17,7 @@ use std::cell::Cell;
 use std::ptr;
 use std::rc::Rc;
 
-use extla_runtime::{Closure, Routine, Tag, Value};
+use extla_runtime::{Closure, PlainFunction, Routine, Tag, Value};
 use extla_source::Symbol;
 
 use super::Vm;
@@ -41,6 +41,7 @@ pub struct Instruction {
 pub union Wide {
     pub bits: u64,
     pub name: Symbol,
+    pub function: PlainFunction,
     pub attachment: *const Attachment,
     pub prototype: *const Prototype,
 }
@@ -69,6 +70,7 @@ impl Cursor {
         Self { instruction, frame }
     }
 
+    #[inline(always)]
     pub fn run_to_halt(mut self, vm: &mut Vm) {
         while !self.instruction.is_null() {
             self = self.instruction().handler.get()(self, vm);
@@ -137,6 +139,12 @@ impl Cursor {
     pub fn name(self) -> Symbol {
         // SAFETY: invariant 1.
         unsafe { self.instruction().wide.get().name }
+    }
+
+    #[inline(always)]
+    pub fn function(self) -> PlainFunction {
+        // SAFETY: invariant 1.
+        unsafe { self.instruction().wide.get().function }
     }
 
     #[inline(always)]

@@ -10,6 +10,7 @@ use extla_runtime::{Tag, Value};
 use super::chunk::{Attachment, Chunk, Editable, Prototype};
 use super::cursor::{Handler, Instruction, Wide, offset};
 use super::handlers::{calls, containers, variables};
+use super::visits::Entrance;
 use super::{Vm, select, slots};
 use crate::code::{Captured, Code, Crossing, Extra};
 use crate::compile::{Setting, level_of};
@@ -20,6 +21,7 @@ impl Vm {
     #[inline(never)]
     pub(super) fn build_chunk(&mut self, unit: &Rc<Unit>, id: FunctionId, setting: Setting) -> Chunk {
         let code = self.compiler.compile(&mut self.runtime, unit, id, setting);
+        assert!(fits_in_fields(code), "the reader's limits keep a function far smaller than this");
         self.stack.reserve_globals(code.global_count as usize);
         let attachments: Box<[_]> = code.extras.drain(..).map(|extra| attach(extra, unit)).collect();
         let level = level_of(unit, id);
@@ -50,6 +52,12 @@ impl Vm {
     }
 }
 
+/// Whether every distance, in bytes, to a register or an instruction fits in 32 bits.
+fn fits_in_fields(code: &Code) -> bool {
+    let farthest = code.lines.len().max(code.frame_size.max(code.global_count) as usize);
+    farthest < i32::MAX as usize / size_of::<Instruction>()
+}
+
 fn attach(extra: Extra, unit: &Rc<Unit>) -> Attachment {
     match extra {
         Extra::Constant(value) => Attachment::Constant(value),
@@ -57,7 +65,7 @@ fn attach(extra: Extra, unit: &Rc<Unit>) -> Attachment {
         Extra::Function(id, captures) => Attachment::Function(Prototype::new(unit, id), captures),
         Extra::Global(global) => Attachment::Global(global),
         Extra::Request(request) => Attachment::Request(request),
-        Extra::Slot(slot) => Attachment::Slot(slot),
+        Extra::Slot(slot) => Attachment::Slot(Entrance::new(slot)),
         Extra::Seek(seek) => Attachment::Seek(seek),
     }
 }
@@ -116,14 +124,13 @@ impl Encoder<'_> {
             Op::Check { register, name } => new(variables::check).first(register).wide(Wide { name }),
             Op::Load { from, name, .. } => new(select::load(from)).home(from).wide(Wide { name }),
             Op::Store { to, from } => new(select::store(to, from)).home(to).last(from),
-            Op::NewCell { from, .. } => new(select::new_cell(from)).last(from),
             Op::Unary { operator, from, .. } => new(select::unary(operator)).first(from),
             Op::Binary { operator, left, right, .. } => binary(operator, left, right),
             Op::Get { container, key, default, .. } => get(default).first(container).last(key.into()),
             Op::SetIndex { container, index, value } => {
                 Instruction { a: offset(container), ..set_index(index, value) }
             }
-            Op::Gather { operator, operands, .. } => self.gather(operator).run(operands),
+            Op::Gather { operator, operands, .. } => self.gather(operator, operands.count).run(operands),
             Op::Closure { function, .. } => self.attached(self.closure_handler(function), function),
             Op::Call { callee: Callee::Register(callee), arguments, .. } => {
                 new(calls::call).third(callee).run(arguments)
@@ -151,14 +158,17 @@ impl Encoder<'_> {
         }
     }
 
-    fn gather(&self, operator: Gather) -> Instruction {
+    fn gather(&self, operator: Gather, count: u32) -> Instruction {
         match operator {
             Gather::List => Instruction::new(containers::new_list),
             Gather::Map => Instruction::new(containers::new_map),
             Gather::Record(keys) => self.attached(containers::new_record, keys),
             Gather::Print => Instruction::new(calls::print),
             Gather::Read => Instruction::new(calls::read),
-            Gather::Builtin(builtin) => Instruction::new(calls::call_builtin).constant(builtin.into()),
+            Gather::Builtin(builtin) => match builtin.plain(count as usize) {
+                Some(function) => Instruction::new(calls::call_plain).wide(Wide { function }),
+                None => Instruction::new(calls::call_builtin).constant(builtin.into()),
+            },
             Gather::Request(request) => self.attached(calls::request, request),
         }
     }

@@ -12,6 +12,7 @@ mod slots;
 mod stack;
 mod unedited;
 mod unwind;
+mod visits;
 
 use std::rc::Rc;
 
@@ -23,9 +24,9 @@ use crate::compile::{Compiler, Setting};
 use crate::op::Register;
 use chunk::Prototype;
 use cursor::{CALLEE, Cursor, Instruction, PrototypeTable, offset};
-use slots::Visits;
 use stack::{Height, Stack};
 use unedited::Unedited;
+use visits::Visits;
 
 /// Runs resolved code as bytecode.
 pub struct Vm {
@@ -39,13 +40,17 @@ pub struct Vm {
     visits: Visits,
     unedited: Unedited,
     /// What a run gives when it halts, or the value on its way to a `CATCH`.
-    outcome: Result<Value>,
+    outcome: Value,
+    /// What a run halted with instead.
+    failure: Option<Error>,
     /// A call and a halt, which stand in for a caller that is written in Rust.
     gate: Vec<Instruction>,
     /// The closures that calls are linked to.
     pinned: Vec<Rooted>,
     services: Rc<dyn Services>,
     compiler: Compiler,
+    /// Marks the pieces that this machine compiled, which no other may run.
+    identity: Rc<()>,
 }
 
 impl Vm {
@@ -59,11 +64,13 @@ impl Vm {
             top: None,
             visits: Visits::default(),
             unedited: Unedited::default(),
-            outcome: Ok(Value::NIL),
+            outcome: Value::NIL,
+            failure: None,
             gate: vec![halt(), halt()],
             pinned: Vec::new(),
             services,
             compiler: Compiler::default(),
+            identity: Rc::new(()),
         }
     }
 
@@ -96,14 +103,45 @@ impl Vm {
         Ok(())
     }
 
-    #[inline]
-    fn prototype_of(&self, callee: Value) -> Result<Rc<Prototype>> {
-        let prototype = self.runtime.heap.closure_of(callee).and_then(|closure| closure.shared_routine());
-        prototype.ok_or_else(|| Error::not_callable(callee))
+    /// The usual case of [`admit`](Self::admit), where all is ready. Gives the first instruction.
+    #[inline(always)]
+    fn admit_at_once(
+        &mut self,
+        callee: Value,
+        frame: *mut Value,
+        argument_count: i32,
+    ) -> Option<*const Instruction> {
+        let prototype = self.prototype_table.downcast(self.runtime.heap.closure_of(callee)?)?;
+        if prototype.ready_for.get() != argument_count || !self.can_enter(prototype, frame) {
+            return None;
+        }
+        let entry = prototype.entry.get();
+        self.count_call();
+        Some(entry)
     }
 
-    /// Does `action` with the place of a new frame above all that is in use.
-    fn above_top(&mut self, action: impl FnOnce(&mut Self, Height) -> Result<Value>) -> Result<Value> {
+    #[inline(always)]
+    fn can_enter(&self, prototype: &Prototype, frame: *mut Value) -> bool {
+        self.runtime.meter.fuel > 0
+            && self.calls_left > 0
+            && self.stack.has_room(frame, prototype.frame_size.get())
+    }
+
+    #[inline(always)]
+    fn count_call(&mut self) {
+        self.runtime.meter.fuel -= 1;
+        self.calls_left -= 1;
+    }
+
+    fn prototype_of(&mut self, callee: Value) -> Result<Rc<Prototype>> {
+        let closure = self.runtime.heap.closure_of(callee);
+        let closure = closure.inspect(|closure| self.prototype_table.learn(closure));
+        closure.and_then(|closure| closure.shared_routine()).ok_or_else(|| Error::not_callable(callee))
+    }
+
+    /// Does `action` with the place of a new frame above all that is in use, and gives its outcome.
+    #[inline(always)]
+    fn above_top(&mut self, action: impl FnOnce(&mut Self, Height) -> Result<()>) -> Result<Value> {
         let top = self.top;
         if top.is_none() {
             self.calls_left = self.runtime.limits().call_depth.min(isize::MAX as usize - 1) as isize;
@@ -112,10 +150,11 @@ impl Vm {
         let result = action(self, frame);
         self.visits.leave_frames_from(frame);
         self.top = top;
-        result
+        result.map(|()| self.outcome)
     }
 
     /// Fills in a frame that there is room for, which returns through the gate.
+    #[inline(always)]
     fn open_frame(
         &mut self,
         frame: Height,
@@ -128,6 +167,31 @@ impl Vm {
             gate.set(offset(register), argument);
         }
         gate.enter(callee, entry)
+    }
+
+    #[inline(always)]
+    fn run_from(&mut self, cursor: Cursor) -> Result<()> {
+        cursor.run_to_halt(self);
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
+    /// Any call from Rust but the usual one.
+    #[inline(never)]
+    fn call_in_full(&mut self, frame: Height, function: Value, arguments: &[Value]) -> Result<()> {
+        if let View::Builtin(builtin) = function.view() {
+            let top = Height(frame.0 + arguments.len());
+            self.stack.grow(&mut self.runtime, top)?;
+            self.open_frame(frame, function, arguments, std::ptr::null());
+            self.top = Some(top);
+            self.runtime.meter.spend(1)?;
+            self.safe_point(top)?;
+            self.outcome = builtin.call(self, arguments)?;
+            return Ok(());
+        }
+        let prototype = self.prototype_of(function)?;
+        self.admit(&prototype, frame, arguments.len())?;
+        let start = self.open_frame(frame, function, arguments, prototype.entry.get());
+        self.run_from(start)
     }
 
     /// A cursor whose registers below zero are the file-wide variables.
@@ -153,19 +217,12 @@ impl Engine for Vm {
 
     fn call(&mut self, function: Value, arguments: &[Value]) -> Result<Value> {
         self.above_top(|vm, frame| {
-            if let View::Builtin(builtin) = function.view() {
-                let top = Height(frame.0 + arguments.len());
-                vm.stack.grow(&mut vm.runtime, top)?;
-                vm.open_frame(frame, function, arguments, std::ptr::null());
-                vm.top = Some(top);
-                vm.runtime.meter.spend(1)?;
-                vm.safe_point(top)?;
-                return builtin.call(vm, arguments);
-            }
-            let prototype = vm.prototype_of(function)?;
-            vm.admit(&prototype, frame, arguments.len())?;
-            vm.open_frame(frame, function, arguments, prototype.entry.get()).run_to_halt(vm);
-            std::mem::replace(&mut vm.outcome, Ok(Value::NIL))
+            let count = i32::try_from(arguments.len()).unwrap_or(i32::MAX);
+            let Some(entry) = vm.admit_at_once(function, vm.stack.frame(frame), count) else {
+                return vm.call_in_full(frame, function, arguments);
+            };
+            let start = vm.open_frame(frame, function, arguments, entry);
+            vm.run_from(start)
         })
     }
 }
@@ -178,10 +235,11 @@ impl Machine for Vm {
             vm.prepare(&prototype, setting);
             vm.stack.grow(&mut vm.runtime, Height(frame.0 + prototype.frame_size.get()))?;
             let main = vm.runtime.heap.new_closure(prototype.clone(), []);
-            vm.open_frame(frame, main, &[], prototype.entry.get()).run_to_halt(vm);
+            let start = vm.open_frame(frame, main, &[], prototype.entry.get());
+            let result = vm.run_from(start);
             // Its return gave back a call that it never took.
             vm.calls_left -= 1;
-            std::mem::replace(&mut vm.outcome, Ok(Value::NIL))
+            result
         })
     }
 

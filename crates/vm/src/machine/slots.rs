@@ -6,71 +6,27 @@
 use std::rc::Rc;
 
 use extla_resolve::ir::{FunctionId, LabelId, Part, Place, Route, Step, Unit, Visit};
-use extla_runtime::{Result, Value};
+use extla_runtime::Value;
 
 use super::chunk::{Attachment, Chunk};
-use super::cursor::{Cursor, Instruction, offset};
+use super::cursor::{Cursor, offset};
+use super::visits::{Entrance, Position, Stage, Visiting};
 use super::{Height, Vm};
 use crate::compile::Setting;
 use crate::op::Register;
 
-/// The visits to edited slots, outermost first. One that a jump or a return abandoned stays until
-/// a slot is entered at its position or below, so leaving costs nothing.
-#[derive(Default)]
-pub struct Visits(Vec<Visiting>);
-
-struct Visiting {
-    position: Position,
-    /// The slot's `EnterSlot`.
-    entry: *const Instruction,
-    parts: Visit,
-    /// What is running now, unless that is the original command.
-    piece: Option<(Rc<Unit>, Rc<Chunk>)>,
-}
-
-/// Orders the slots that can be running at once, from the outside in.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Position {
-    frame: Height,
-    level: u32,
-    depth: u32,
-}
-
-impl Visits {
-    #[inline]
-    fn leave_from(&mut self, position: Position) {
-        while self.0.last().is_some_and(|visiting| visiting.position >= position) {
-            self.0.pop();
-        }
-    }
-
-    #[inline]
-    pub fn leave_frames_from(&mut self, frame: Height) {
-        self.leave_from(Position { frame, level: 0, depth: 0 });
-    }
-
-    fn below(&self, position: Position) -> &[Visiting] {
-        &self.0[..self.0.partition_point(|visiting| visiting.position < position)]
-    }
-
-    /// A frame's pieces, innermost first, each with its slot's `EnterSlot`.
-    pub fn pieces_in(&self, frame: Height) -> impl Iterator<Item = (&Chunk, *const Instruction)> {
-        let outer = self.below(Position { frame, level: u32::MAX, depth: 0 }).iter().rev();
-        let in_frame = outer.take_while(move |visiting| visiting.position.frame == frame);
-        in_frame.filter_map(|visiting| Some((&*visiting.piece.as_ref()?.1, visiting.entry)))
-    }
-
-    /// A frame's running piece of this level. Level zero is its function.
-    fn piece(&self, frame: Height, level: u32) -> Option<&Chunk> {
-        let visiting = self.below(Position { frame, level, depth: 0 }).last()?;
-        visiting.piece.as_ref().filter(|_| level > 0).map(|(_, chunk)| &**chunk)
-    }
+/// What a piece keeps of its compilation.
+struct CompiledPiece {
+    chunk: Rc<Chunk>,
+    machine: Rc<()>,
 }
 
 /// `EnterSlot`: `b` is the level, `c` the depth, and `a` leads past the slot's end.
 pub fn enter_slot(cursor: Cursor, vm: &mut Vm) -> Cursor {
     match cursor.attachment() {
-        Attachment::Slot(slot) if !slot.is_edited() && vm.is_past_all_visits(cursor) => cursor.next().run(vm),
+        Attachment::Slot(entrance) if !entrance.slot.is_edited() && vm.is_past_all_visits(cursor) => {
+            cursor.next().run(vm)
+        }
         _ => start_visit(cursor, vm),
     }
 }
@@ -81,20 +37,23 @@ pub fn leave_slot(cursor: Cursor, vm: &mut Vm) -> Cursor {
 }
 
 #[inline(never)]
-fn start_visit(cursor: Cursor, vm: &mut Vm) -> Cursor {
-    let Attachment::Slot(slot) = cursor.attachment() else { unreachable!("it was encoded with its slot") };
+fn start_visit(mut cursor: Cursor, vm: &mut Vm) -> Cursor {
+    let Attachment::Slot(entrance) = cursor.attachment() else {
+        unreachable!("it was encoded with its slot")
+    };
     let position = vm.position_of(cursor);
     vm.visits.leave_from(position);
-    let Some(parts) = slot.visit() else { return cursor.next() };
-    if !slot.fresh.is_empty() {
-        slot.fresh.iter().for_each(|place| vm.declare_fresh(cursor, position.level, place));
-        let top = Height(position.frame.0 + vm.chunk_of_level(cursor, position.level).frame_size as usize);
-        if let Err(error) = vm.safe_point(top) {
-            return vm.raise(cursor, error);
-        }
+    if !entrance.slot.is_edited() {
+        return cursor.next();
     }
-    vm.visits.0.push(Visiting { position, entry: cursor.address(), parts, piece: None });
-    vm.advance(cursor.frame())
+    if entrance.edits_seen.get() != entrance.slot.edit_count() {
+        cursor = vm.catch_up(cursor, entrance);
+    }
+    for place in &entrance.slot.fresh {
+        vm.declare_fresh(cursor, position.level, place);
+    }
+    let Some(stage) = entrance.first.borrow().clone() else { return cursor.target() };
+    vm.start_stage(cursor, position, stage).unwrap_or_else(|handler| handler)
 }
 
 #[inline(never)]
@@ -141,43 +100,70 @@ impl Vm {
 
     #[inline(always)]
     fn is_past_all_visits(&self, cursor: Cursor) -> bool {
-        self.visits.0.last().is_none_or(|visiting| visiting.position < self.position_of(cursor))
+        self.visits.are_all_below(self.position_of(cursor))
+    }
+
+    /// Takes note of what a slot holds now, and gives the cursor anew.
+    #[cold]
+    fn catch_up(&mut self, entry: Cursor, entrance: &Entrance) -> Cursor {
+        let (entry, first) = self.moving(entry, |vm, _| vm.first_stage(entry, entrance.slot.visit()?));
+        entrance.edits_seen.set(entrance.slot.edit_count());
+        entrance.first.replace(first);
+        entry
+    }
+
+    /// The stack may move.
+    fn first_stage(&mut self, entry: Cursor, mut parts: Visit) -> Option<Rc<Stage>> {
+        let piece = match parts.next()? {
+            Part::Original => None,
+            Part::Piece(unit) => Some(self.chunk_of_piece(entry, &unit)),
+        };
+        Some(Stage::new(piece, parts))
     }
 
     /// Goes to the next part of the innermost visit. The piece that has just run may be freed.
-    fn advance(&mut self, frame: *mut Value) -> Cursor {
-        let visiting = self.visits.0.last_mut().expect("a visit is under way");
-        let entry = Cursor::new(visiting.entry, frame);
-        visiting.piece = None;
-        match visiting.parts.next() {
-            Some(Part::Original) => entry.next(),
-            Some(Part::Piece(unit)) => match self.start_piece(entry, unit) {
-                (entry, Ok(start)) => Cursor::new(start, entry.frame()),
-                (entry, Err(error)) => self.raise(entry, error),
-            },
-            None => {
-                self.visits.0.pop();
-                entry.target()
-            }
-        }
-    }
-
-    /// Makes `unit` the running piece of the innermost visit, and gives its first instruction.
     #[inline(always)]
-    fn start_piece(&mut self, entry: Cursor, unit: Rc<Unit>) -> (Cursor, Result<*const Instruction>) {
-        let known = unit.compiled.get().and_then(|chunk| chunk.downcast_ref::<Rc<Chunk>>()).cloned();
-        self.moving(entry, |vm, frame| {
-            let chunk = known.unwrap_or_else(|| vm.compile_piece(entry, &unit));
-            vm.runtime.meter.spend(1)?;
-            vm.stack.grow(&mut vm.runtime, Height(frame.0 + chunk.frame_size as usize))?;
-            let start = chunk.address_of(0);
-            vm.visits.0.last_mut().expect("a visit is under way").piece = Some((unit, chunk));
-            Ok(start)
-        })
+    fn advance(&mut self, frame: *mut Value) -> Cursor {
+        let Visiting { position, entry, stage } = self.visits.0.pop().expect("a visit is under way");
+        let entry = Cursor::new(entry, frame);
+        if stage.rest.is_over() { entry.target() } else { self.start_next_stage(entry, position, stage) }
     }
 
-    #[cold]
-    fn compile_piece(&mut self, entry: Cursor, unit: &Rc<Unit>) -> Rc<Chunk> {
+    #[inline(never)]
+    fn start_next_stage(&mut self, entry: Cursor, position: Position, last: Rc<Stage>) -> Cursor {
+        let (entry, stage) = self.moving(entry, |vm, _| {
+            let make = || vm.first_stage(entry, last.rest.clone()).expect("the visit is not over");
+            last.next.get_or_init(make).clone()
+        });
+        self.start_stage(entry, position, stage).unwrap_or_else(|handler| handler)
+    }
+
+    /// Makes a stage the innermost visit, and goes to its start, or else to an error's handler.
+    #[inline(always)]
+    fn start_stage(&mut self, entry: Cursor, position: Position, stage: Rc<Stage>) -> Result<Cursor, Cursor> {
+        let start = match &stage.piece {
+            None => entry.next(),
+            Some(chunk) => match self.moving(entry, |vm, frame| vm.admit_piece(frame, chunk)) {
+                (entry, Ok(())) => Cursor::new(chunk.instructions.as_ptr(), entry.frame()),
+                (entry, Err(error)) => return Err(self.raise(entry, error)),
+            },
+        };
+        self.visits.0.push(Visiting { position, entry: entry.address(), stage });
+        Ok(start)
+    }
+
+    #[inline(always)]
+    fn admit_piece(&mut self, frame: Height, chunk: &Chunk) -> extla_runtime::Result<()> {
+        self.runtime.meter.spend(1)?;
+        self.stack.grow(&mut self.runtime, Height(frame.0 + chunk.frame_size as usize))
+    }
+
+    /// The stack may move.
+    fn chunk_of_piece(&mut self, entry: Cursor, unit: &Rc<Unit>) -> Rc<Chunk> {
+        let known = unit.compiled.get().and_then(|known| known.downcast_ref::<CompiledPiece>());
+        if let Some(known) = known.filter(|known| Rc::ptr_eq(&known.machine, &self.identity)) {
+            return known.chunk.clone();
+        }
         let (frame, host) = (self.stack.height(entry.frame()), self.chunk_of_level(entry, entry.b() as u32));
         let (is_outermost, own) = (host.is_outermost, Register(host.frame_size as i32));
         let visits = std::mem::take(&mut self.visits);
@@ -188,7 +174,8 @@ impl Vm {
         let setting = Setting { is_outermost, first_register: &first_register };
         let chunk = Rc::new(self.build_chunk(unit, FunctionId::MAIN, setting));
         self.visits = visits;
-        unit.compiled.get_or_init(|| Box::new(chunk.clone()));
+        let machine = self.identity.clone();
+        unit.compiled.get_or_init(|| Box::new(CompiledPiece { chunk: chunk.clone(), machine }));
         chunk
     }
 
@@ -216,14 +203,16 @@ impl Vm {
                 Step::Piece(label, parts, unit) => (label, Some(parts), Some(unit)),
             };
             cursor = self.at_label(cursor, level, label);
-            let (position, entry) = (self.position_of(cursor), cursor.address());
+            let position = self.position_of(cursor);
             self.visits.leave_from(position);
-            self.visits.0.extend(parts.map(|parts| Visiting { position, entry, parts, piece: None }));
-            let Some(unit) = unit else { continue };
-            cursor = match self.start_piece(cursor, unit.clone()) {
-                (cursor, Ok(_)) => cursor,
-                (cursor, Err(error)) => return self.raise(cursor, error),
+            let Some(parts) = parts else { continue };
+            let (entry, piece) =
+                self.moving(cursor, |vm, _| unit.as_ref().map(|unit| vm.chunk_of_piece(cursor, unit)));
+            cursor = match self.start_stage(entry, position, Stage::new(piece, parts)) {
+                Ok(start) => start,
+                Err(handler) => return handler,
             };
+            let Some(unit) = unit else { continue };
             level = unit.level;
             for &variable in &unit[FunctionId::MAIN].implicit {
                 self.declare_fresh(cursor, level, &Place::Variable(variable));
@@ -241,10 +230,7 @@ impl Vm {
                     return;
                 };
                 let register = chunk.first_register.plus(variable.position);
-                let value = if variable.starts_unset { Value::UNSET } else { Value::NIL };
-                let value =
-                    if variable.needs_cell() { self.runtime.heap.new_cell(value).into() } else { value };
-                cursor.set(offset(register), value);
+                cursor.set(offset(register), if variable.starts_unset { Value::UNSET } else { Value::NIL });
             }
             // The code that declares it has made room for it.
             Place::Global(global) if self.stack.has_global(global.index) => {

@@ -43,16 +43,19 @@ impl Stack {
     }
 
     /// Makes room up to `top`. The stack may move.
-    #[inline]
+    #[inline(always)]
     pub fn grow(&mut self, runtime: &mut Runtime, top: Height) -> Result<()> {
+        if self.has_room(self.origin, top.0) { Ok(()) } else { self.enlarge(runtime, top) }
+    }
+
+    #[cold]
+    fn enlarge(&mut self, runtime: &mut Runtime, top: Height) -> Result<()> {
         let needed = self.global_count + HEADER + top.0;
-        if needed > self.values.len() {
-            let size = needed + needed / 4;
-            runtime.check_memory(needed * size_of::<Value>())?;
-            runtime.heap.charge((size - self.values.len()) * size_of::<Value>());
-            self.values.resize(size, Value::NIL);
-            *self = Self::of(std::mem::take(&mut self.values), self.global_count);
-        }
+        let size = needed + needed / 4;
+        runtime.check_memory(needed * size_of::<Value>())?;
+        runtime.heap.charge((size - self.values.len()) * size_of::<Value>());
+        self.values.resize(size, Value::NIL);
+        *self = Self::of(std::mem::take(&mut self.values), self.global_count);
         Ok(())
     }
 

@@ -42,8 +42,7 @@ impl Watched {
     fn checked(self) -> Option<Self> {
         let function = self.function.upgrade()?;
         let chunk = function.chunk();
-        let is_edited =
-            |attachment: &Attachment| matches!(attachment, Attachment::Slot(slot) if slot.is_edited());
+        let is_edited = |attachment: &Attachment| matches!(attachment, Attachment::Slot(entrance) if entrance.slot.is_edited());
         if self.checks_left > 0 && !chunk.attachments.iter().any(is_edited) {
             return Some(Self { checks_left: self.checks_left - 1, ..self });
         }

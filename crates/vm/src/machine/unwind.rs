@@ -35,13 +35,13 @@ impl Vm {
         }
         loop {
             if let Some(handler) = self.handler_for(cursor).filter(|_| error.is_catchable()) {
-                self.outcome = Ok(error.to_value(&mut self.runtime.heap));
+                self.outcome = error.to_value(&mut self.runtime.heap);
                 return handler;
             }
             let caller = cursor.caller();
             self.calls_left += 1;
             if caller.address() == self.gate.as_ptr() {
-                self.outcome = Err(error);
+                self.failure = Some(error);
                 return Cursor::HALT;
             }
             let function = self.running_prototype(cursor);
@@ -57,7 +57,7 @@ impl Vm {
         let (mut outer, mut calls) = (cursor, 0);
         while outer.address() != self.gate.as_ptr() {
             if let Some(handler) = self.handler_for(outer) {
-                self.outcome = Ok(value);
+                self.outcome = value;
                 self.calls_left += calls;
                 return handler;
             }
@@ -100,7 +100,7 @@ impl Vm {
     }
 
     /// Does something that may move the stack, and gives the cursor anew.
-    #[inline]
+    #[inline(always)]
     pub(super) fn moving<T>(
         &mut self,
         cursor: Cursor,

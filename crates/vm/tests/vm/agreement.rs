@@ -38,6 +38,9 @@ fn on_every_operator_with_awkward_operands() {
         "\"a\"",
         "\"aé\"",
         "\"more than eight\"",
+        "\"more than seven\"",
+        "\"\"",
+        "64",
     ];
     let all = format!("[{}, nan, [1, 2], {{1: 2, \"a\": 3}}]", values.join(", "));
     let mut text = format!(
@@ -49,7 +52,10 @@ fn on_every_operator_with_awkward_operands() {
             &format!("FOR x IN all DO FOR y IN {second} DO show(FN(a, b) => {form}, x, y) ENDFOR ENDFOR\n");
     };
     let mut forms: Vec<String> =
-        ["min(A, B)", "max(A, B)", "quotient(A, B)", "remainder(A, B)", "A[B]"].map(String::from).into();
+        ["min", "max", "quotient", "remainder", "bit_and", "bit_or", "bit_xor", "shift_left", "shift_right"]
+            .map(|function| format!("{function}(A, B)"))
+            .into();
+    forms.push("A[B]".into());
     forms.extend(["+", "-", "*", "/", "DIV", "MOD", "=", "<="].map(|operator| format!("A {operator} B")));
     forms
         .extend(["<", ">", "=", "<=", ">=", "IN"].map(|operator| format!("IF A {operator} B THEN 1 ELSE 0")));
@@ -60,12 +66,14 @@ fn on_every_operator_with_awkward_operands() {
             add(&form.replace('A', "#").replace('B', "a").replace('#', value), "[0]");
         }
     }
-    for function in ["-", "len", "str", "sqrt", "floor", "abs", "ord", "chr", "sequence", "NOT "] {
+    for function in
+        ["-", "len", "str", "sqrt", "floor", "abs", "ord", "chr", "int", "float", "sequence", "NOT "]
+    {
         add(&format!("{function}(a)"), "[0]");
     }
     add("a ** 2", "[0]");
     for first in ["(a + b)", "(a - 1)", "(a * b)", "(2.5 * a)", "a[b]", "a.a"] {
-        for second in ["# + b", "# MOD 7", "b - #", "b * #", "all[#]", "#[b]", "IF # THEN 1 ELSE 0"] {
+        for second in ["# + b", "# MOD 7", "b - #", "b * #", "all[#]", "#[b]", "#.a", "IF # THEN 1 ELSE 0"] {
             add(&second.replace('#', first), "[1, 2.5, 9223372036854775807]");
         }
     }
@@ -80,6 +88,25 @@ fn an_operand_keeps_the_value_that_it_had() {
         PRINT x + bump(), x, local(1)
         BLOCK VAR copy := x; bump(); PRINT copy ENDBLOCK";
     assert_eq!(agreed(text), "1 11 6\n11\n");
+}
+
+#[test]
+fn a_variable_is_shared_from_its_first_capture_on() {
+    let text = "FUNCTION f()
+          VAR kept := []
+          FOR i FROM 1 TO 3 DO
+            VAR n := i
+            LET n := n * 10
+            FOR twice FROM 1 TO 2 DO
+              IF i <> 2 THEN push(kept, FUNCTION () LET n := n + 1 RETURN n ENDFUNCTION)
+            ENDFOR
+            LET n := n + 100
+            write(n, \"\")
+          ENDFOR
+          RETURN kept
+        ENDFUNCTION
+        PRINT [g() FOR g IN f()]";
+    assert_eq!(agreed(text).replace(' ', ""), "110120130[111,112,131,132]\n");
 }
 
 #[test]

@@ -80,6 +80,15 @@ fn replaced_code_and_its_constants_are_freed() {
 }
 
 #[test]
+fn a_queue_takes_steps_in_proportion_to_its_items() {
+    let text = "VAR queue := []
+        FOR i FROM 1 TO 20000 DO insert(queue, 0, i) ENDFOR
+        FOR i FROM 1 TO 50000 DO push(queue, pop(queue, 0)) ENDFOR
+        PRINT queue[0], len(queue)";
+    assert_eq!(run_within(Limits { steps: Some(100_000), ..Limits::default() }, text), "10000 20000\n");
+}
+
+#[test]
 fn an_interrupt_stops_a_loop() {
     let flag = Interrupt::default();
     let raised = flag.clone();

@@ -1,6 +1,6 @@
 //! Jumps, and tests that are fused with them. One that goes `BACK` counts as a step.
 
-use extla_runtime::{Result, Runtime, Tag, Value, operators};
+use extla_runtime::{Heap, Result, Runtime, Tag, Value, operators};
 
 use super::Source;
 use crate::machine::cursor::Cursor;
@@ -8,7 +8,7 @@ use crate::machine::{Vm, unwind};
 
 pub trait Comparison {
     /// The usual cases.
-    fn quick(a: Value, b: Value) -> Option<bool>;
+    fn quick(heap: &Heap, a: Value, b: Value) -> Option<bool>;
     fn full(runtime: &mut Runtime, a: Value, b: Value) -> Result<bool>;
 }
 
@@ -40,7 +40,7 @@ pub fn on_comparison<C: Comparison, S: Source, const WHEN: bool, const BACK: boo
     cursor: Cursor,
     vm: &mut Vm,
 ) -> Cursor {
-    match C::quick(cursor.get(cursor.b()), S::get(cursor)) {
+    match C::quick(&vm.runtime.heap, cursor.get(cursor.b()), S::get(cursor)) {
         Some(truth) => jump_if::<BACK>(cursor, vm, truth == WHEN),
         None => on_full_comparison::<C, S>(cursor, vm, WHEN),
     }
@@ -80,8 +80,9 @@ macro_rules! orders {
 
         impl Comparison for $name {
             #[inline(always)]
-            fn quick(a: Value, b: Value) -> Option<bool> {
+            fn quick(_: &Heap, a: Value, b: Value) -> Option<bool> {
                 on_numbers(a, b, i64::$method, f64::$method)
+                    .or_else(|| Some(a.as_short_text()?.rank().$method(&b.as_short_text()?.rank())))
             }
 
             #[inline(never)]
@@ -103,11 +104,15 @@ pub struct Equal;
 
 impl Comparison for Equal {
     #[inline(always)]
-    fn quick(a: Value, b: Value) -> Option<bool> {
+    fn quick(heap: &Heap, a: Value, b: Value) -> Option<bool> {
         if a.tag() == b.tag() && matches!(b.tag(), Tag::Nil | Tag::Boolean | Tag::Integer | Tag::ShortText) {
             return Some(a.bits() == b.bits());
         }
-        on_numbers(a, b, i64::eq, f64::eq)
+        let is_unique = |value: Value| matches!(value.tag(), Tag::Nil | Tag::ShortText);
+        if is_unique(a) || is_unique(b) {
+            return Some(false);
+        }
+        on_numbers(a, b, i64::eq, f64::eq).or_else(|| heap.equals_long_text_at_a_glance(b, a))
     }
 
     fn full(runtime: &mut Runtime, a: Value, b: Value) -> Result<bool> {
@@ -120,7 +125,7 @@ pub struct Identical;
 
 impl Comparison for Identical {
     #[inline(always)]
-    fn quick(a: Value, b: Value) -> Option<bool> {
+    fn quick(_: &Heap, a: Value, b: Value) -> Option<bool> {
         Some(a.is(b))
     }
 
@@ -133,7 +138,7 @@ pub struct IsIn;
 
 impl Comparison for IsIn {
     #[inline(always)]
-    fn quick(_: Value, _: Value) -> Option<bool> {
+    fn quick(_: &Heap, _: Value, _: Value) -> Option<bool> {
         None
     }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use extla_resolve::engine::{Machine, Reply};
 use extla_resolve::ir::{Action, FunctionId};
-use extla_runtime::{BuiltinId, Error, Run, Value, View};
+use extla_runtime::{BuiltinId, Error, PlainFunction, Value, View};
 
 use super::Source;
 use crate::code::Captured;
@@ -38,16 +38,10 @@ pub fn new_closure<const INHERITS: bool>(cursor: Cursor, vm: &mut Vm) -> Cursor 
 /// Calls the function in the register that takes the constant's place.
 pub fn call(cursor: Cursor, vm: &mut Vm) -> Cursor {
     let callee = cursor.get(cursor.bits() as i32);
-    if let Some(closure) = vm.runtime.heap.closure_of(callee)
-        && let Some(prototype) = vm.prototype_table.downcast(closure)
-        && prototype.ready_for.get() == cursor.c()
-        && can_enter(cursor, vm, prototype)
-    {
-        let entry = prototype.entry.get();
-        count_call(vm);
-        return cursor.enter(callee, entry).run(vm);
+    match vm.admit_at_once(callee, cursor.inner_frame(), cursor.c()) {
+        Some(entry) => cursor.enter(callee, entry).run(vm),
+        None => call_any(cursor, vm, callee),
     }
-    call_any(cursor, vm, callee)
 }
 
 /// Calls a file-wide function that never changes, and links the instruction to it for next time.
@@ -75,33 +69,21 @@ pub fn link(cursor: Cursor, vm: &mut Vm) -> Cursor {
 
 fn call_linked(cursor: Cursor, vm: &mut Vm) -> Cursor {
     let prototype = cursor.prototype();
-    if !can_enter(cursor, vm, prototype) {
+    if !vm.can_enter(prototype, cursor.inner_frame()) {
         return call_any(cursor, vm, prototype.linked.get());
     }
-    count_call(vm);
+    vm.count_call();
     cursor.enter(prototype.linked.get(), prototype.entry.get()).run(vm)
-}
-
-#[inline(always)]
-fn can_enter(cursor: Cursor, vm: &Vm, prototype: &Prototype) -> bool {
-    vm.runtime.meter.fuel > 0
-        && vm.calls_left > 0
-        && vm.stack.has_room(cursor.inner_frame(), prototype.frame_size.get())
-}
-
-#[inline(always)]
-fn count_call(vm: &mut Vm) {
-    vm.runtime.meter.fuel -= 1;
-    vm.calls_left -= 1;
 }
 
 #[cold]
 #[inline(never)]
 fn call_any(cursor: Cursor, vm: &mut Vm, callee: Value) -> Cursor {
-    match callee.view() {
-        View::Builtin(builtin) => return call_builtin_value(cursor, vm, builtin),
-        View::Closure(closure) => vm.prototype_table.learn(vm.runtime.heap.closure(closure)),
-        _ => {}
+    if let View::Builtin(builtin) = callee.view() {
+        return match builtin.plain(cursor.c() as usize) {
+            Some(function) => run_plain(cursor, vm, function),
+            None => call_back(cursor, vm, builtin),
+        };
     }
     match vm.prototype_of(callee) {
         Ok(prototype) => enter(cursor, vm, callee, &prototype, cursor.c() as usize),
@@ -135,7 +117,7 @@ pub fn return_with(cursor: Cursor, vm: &mut Vm, result: Value) -> Cursor {
 
 /// Follows the call that stands for a caller in Rust, and takes its result from `a`.
 pub fn halt(cursor: Cursor, vm: &mut Vm) -> Cursor {
-    vm.outcome = Ok(cursor.get(cursor.a()));
+    vm.outcome = cursor.get(cursor.a());
     Cursor::HALT
 }
 
@@ -144,19 +126,18 @@ pub fn call_builtin(cursor: Cursor, vm: &mut Vm) -> Cursor {
     let View::Builtin(builtin) = cursor.constant().view() else {
         unreachable!("it was encoded with its callee")
     };
-    call_builtin_value(cursor, vm, builtin)
+    call_back(cursor, vm, builtin)
+}
+
+/// Calls a built-in that runs no code, and takes this many arguments.
+pub fn call_plain(cursor: Cursor, vm: &mut Vm) -> Cursor {
+    run_plain(cursor, vm, cursor.function())
 }
 
 #[inline(always)]
-fn call_builtin_value(cursor: Cursor, vm: &mut Vm, builtin: BuiltinId) -> Cursor {
-    if let Some(entry) = builtin.in_library()
-        && let Run::Plain(run) = entry.run
-        && entry.arity.accepts(cursor.c() as usize)
-    {
-        let result = run(&mut vm.runtime, cursor.operands());
-        return vm.finish(cursor, result);
-    }
-    call_back(cursor, vm, builtin)
+fn run_plain(cursor: Cursor, vm: &mut Vm, function: PlainFunction) -> Cursor {
+    let result = function(&mut vm.runtime, cursor.operands());
+    vm.finish(cursor, result)
 }
 
 /// Calls a built-in that may run code, which it does above this instruction's operands.
@@ -208,6 +189,5 @@ pub fn throw(cursor: Cursor, vm: &mut Vm) -> Cursor {
 }
 
 pub fn catch(cursor: Cursor, vm: &mut Vm) -> Cursor {
-    let caught = std::mem::replace(&mut vm.outcome, Ok(Value::NIL));
-    vm.finish(cursor, caught)
+    vm.finish(cursor, Ok(vm.outcome))
 }

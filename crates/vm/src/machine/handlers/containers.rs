@@ -36,7 +36,7 @@ pub fn get<const IS_CONSTANT: bool>(cursor: Cursor, vm: &mut Vm) -> Cursor {
 /// `b[constant]`. Maps that are made alike have a key in the same position, which `c` remembers.
 #[inline(never)]
 pub fn field(cursor: Cursor, vm: &mut Vm) -> Cursor {
-    match cached_field(cursor, vm, cursor.b()) {
+    match cached_field(cursor, vm, cursor.get(cursor.b())) {
         Some(&mut value) => cursor.give(value).run(vm),
         None => find_field(cursor, vm),
     }
@@ -44,7 +44,7 @@ pub fn field(cursor: Cursor, vm: &mut Vm) -> Cursor {
 
 /// `a[constant] := b`.
 pub fn set_field(cursor: Cursor, vm: &mut Vm) -> Cursor {
-    match cached_field(cursor, vm, cursor.a()) {
+    match cached_field(cursor, vm, cursor.get(cursor.a())) {
         Some(place) => {
             *place = cursor.get(cursor.b());
             cursor.next().run(vm)
@@ -54,39 +54,51 @@ pub fn set_field(cursor: Cursor, vm: &mut Vm) -> Cursor {
 }
 
 #[inline(always)]
-pub fn cached_field(cursor: Cursor, vm: &mut Vm, map: i32) -> Option<&mut Value> {
-    vm.runtime.heap.map_of(cursor.get(map))?.value_at(cursor.c() as u32 as usize, cursor.constant())
+pub fn cached_field(cursor: Cursor, vm: &mut Vm, map: Value) -> Option<&mut Value> {
+    vm.runtime.heap.map_of(map)?.value_at(cursor.c() as u32 as usize, cursor.constant())
 }
 
 #[inline(never)]
 fn find_field(cursor: Cursor, vm: &mut Vm) -> Cursor {
-    let container = cursor.get(cursor.b());
-    remember_position(cursor, vm, container);
-    let value = operators::index(&mut vm.runtime, container, cursor.constant());
-    vm.finish(cursor, value)
+    match moved_field(cursor, vm, cursor.get(cursor.b())) {
+        Some(&mut value) => cursor.give(value),
+        None => {
+            let value = operators::index(&mut vm.runtime, cursor.get(cursor.b()), cursor.constant());
+            vm.finish(cursor, value)
+        }
+    }
 }
 
 #[inline(never)]
 fn find_and_set_field(cursor: Cursor, vm: &mut Vm) -> Cursor {
-    remember_position(cursor, vm, cursor.get(cursor.a()));
-    store(cursor, vm, cursor.constant(), cursor.get(cursor.b()))
+    let value = cursor.get(cursor.b());
+    let Some(place) = moved_field(cursor, vm, cursor.get(cursor.a())) else {
+        return store(cursor, vm, cursor.constant(), value);
+    };
+    *place = value;
+    cursor.next()
 }
 
-fn remember_position(cursor: Cursor, vm: &Vm, container: Value) {
-    if let (Some(map), Some(key)) = (container.as_map(), Key::new(cursor.constant()))
-        && let Some(position) = vm.runtime.heap.map_position(map, key)
-    {
-        cursor.instruction().c.set(position as i32);
-    }
+/// Looks for a field that is not where it was last time, and remembers the new place.
+#[inline(always)]
+fn moved_field(cursor: Cursor, vm: &mut Vm, map: Value) -> Option<&mut Value> {
+    let position = vm.runtime.heap.map_position(map.as_map()?, Key::new(cursor.constant())?)?;
+    cursor.instruction().c.set(position as i32);
+    cached_field(cursor, vm, map)
 }
 
 /// `a[b] := value`, where `b` is a register or, if `IS_FIXED`, the index itself.
+#[inline(never)]
 pub fn set_index<S: Source, const IS_FIXED: bool>(cursor: Cursor, vm: &mut Vm) -> Cursor {
     if let Some(index) = index_of::<IS_FIXED>(cursor).as_integer()
         && let Some(list) = vm.runtime.heap.list_of(cursor.get(cursor.a()))
-        && let Some(item) = list.get_mut(index as usize)
+        && let Some(item) = list.item_mut(index as usize)
     {
         *item = S::get(cursor);
+        return cursor.next().run(vm);
+    }
+    if let Some(place) = vm.runtime.heap.recent_value(cursor.get(cursor.a()), index_of::<IS_FIXED>(cursor)) {
+        *place = S::get(cursor);
         return cursor.next().run(vm);
     }
     set_any_index::<S, IS_FIXED>(cursor, vm)

@@ -19,7 +19,7 @@ pub fn count<A: Arithmetic + Operator<2>, Step: Source, C: Comparison, Bound: So
     let test = cursor.next();
     if let Some(counter) = advanced::<A, Step>(cursor)
         && let Some(bound) = Bound::get(test).as_integer()
-        && let Some(goes_on) = C::quick(counter, bound.into())
+        && let Some(goes_on) = C::quick(&vm.runtime.heap, counter, bound.into())
     {
         cursor.set(cursor.b(), counter);
         return branches::jump_if::<true>(test, vm, goes_on);
@@ -33,7 +33,7 @@ pub fn count_up<C: Comparison, Bound: Source>(cursor: Cursor, vm: &mut Vm) -> Cu
     if let Some(counter) = advanced::<operators::Add, InRegister>(cursor)
         && InRegister::get(cursor).bits() as i64 > 0
         && let Some(bound) = Bound::get(test).as_integer()
-        && let Some(goes_on) = C::quick(counter, bound.into())
+        && let Some(goes_on) = C::quick(&vm.runtime.heap, counter, bound.into())
     {
         cursor.set(cursor.b(), counter);
         return branches::jump_if::<true>(test, vm, goes_on);
@@ -52,7 +52,7 @@ pub fn walk<const BACK: bool>(cursor: Cursor, vm: &mut Vm) -> Cursor {
     let (test, items) = (cursor.next(), cursor.get(cursor.b()));
     let counter = test.b();
     let index = cursor.get(counter);
-    if let Some(item) = operators::Index::quick(&mut vm.runtime.heap, [items, index]) {
+    if let Some(item) = operators::item_of_sequence(&mut vm.runtime.heap, items, index) {
         let fetch = if BACK { test.target() } else { test.next() };
         cursor.set(counter, Value::integer(index.bits() as i64 + 1));
         let body = fetch.give(item).next();

@@ -131,9 +131,9 @@ arithmetic! {
     Divide: divide, |a, b| (b != 0).then_some(a as f64 / b as f64), (b != 0.0).then_some(a / b);
     FloorDivide: floor_divide, |a, b| operators::integer_floor_divide(a, b), None;
     Modulo: modulo, |a, b| operators::integer_modulo(a, b), None;
-    Power: power, |a, b| a.checked_mul(a).filter(|_| b == 2), None;
+    Power: power, |a, b| a.checked_mul(a).filter(|_| b == 2), (b == 2.0).then_some(a * a);
     // These two are only for a constant power of two.
-    ShiftRight: floor_divide, |a, b| Some(a >> b.trailing_zeros()), None;
+    DivideByShifting: floor_divide, |a, b| Some(a >> b.trailing_zeros()), None;
     Mask: modulo, |a, b| Some(a & (b - 1)), None;
 }
 
@@ -142,16 +142,16 @@ pub struct Index;
 impl Operator<2> for Index {
     #[inline(always)]
     fn quick(heap: &mut Heap, [container, index]: [Value; 2]) -> Option<Value> {
-        if container.tag() == Tag::List {
-            return Self::quickest(heap, [container, index]);
+        match container.tag() {
+            Tag::Map => heap.recent_value(container, index).copied(),
+            _ => item_of_sequence(heap, container, index),
         }
-        heap.text_of(container)?.ascii_at(index.as_integer()? as usize).map(Value::from)
     }
 
     /// A negative index becomes one that is too large.
     #[inline(always)]
     fn quickest(heap: &mut Heap, [container, index]: [Value; 2]) -> Option<Value> {
-        heap.list_of(container)?.get(index.as_integer()? as usize).copied()
+        heap.list_of(container)?.item_mut(index.as_integer()? as usize).copied()
     }
 
     #[inline(always)]
@@ -160,13 +160,21 @@ impl Operator<2> for Index {
     }
 }
 
+#[inline(always)]
+pub fn item_of_sequence(heap: &mut Heap, sequence: Value, index: Value) -> Option<Value> {
+    if sequence.tag() == Tag::List {
+        return Index::quickest(heap, [sequence, index]);
+    }
+    heap.text_of(sequence)?.ascii_at(index.as_integer()? as usize).map(Value::from)
+}
+
 /// A comparison whose result is kept.
 pub struct AsValue<C>(C);
 
 impl<C: Comparison> Operator<2> for AsValue<C> {
     #[inline(always)]
-    fn quick(_: &mut Heap, [a, b]: [Value; 2]) -> Option<Value> {
-        C::quick(a, b).map(Value::from)
+    fn quick(heap: &mut Heap, [a, b]: [Value; 2]) -> Option<Value> {
+        C::quick(heap, a, b).map(Value::from)
     }
 
     fn full(vm: &mut Vm, [a, b]: [Value; 2]) -> Result<Value> {
@@ -213,7 +221,7 @@ operators! {
     Sequence<1>(a): primitive sequence, |_| a.as_list().map(|_| a);
     Str<1>(a): primitive str, |_| a.as_text().map(|_| a);
     Push<2>(list, item): primitive push, |heap| {
-        heap.list_of(list).filter(|list| list.len() < list.capacity())?.push(item);
+        heap.list_of(list).filter(|list| list.has_room())?.push(item);
         Some(Value::NIL)
     };
     Pop<1>(list): library pop, |heap| heap.list_of(list)?.pop();
@@ -241,8 +249,24 @@ operators! {
     Chr<1>(a): library chr, |_| {
         u8::try_from(a.as_integer()?).ok().filter(u8::is_ascii).map(|byte| char::from(byte).into())
     };
+    Int<1>(a): library int, |_| match a.view() {
+        View::Integer(_) => Some(a),
+        View::Float(number) if number.abs() < (1_u64 << 62) as f64 => Some((number as i64).into()),
+        _ => None,
+    };
+    Float<1>(a): library float, |_| a.as_float().or(a.as_integer().map(|number| number as f64)).map(Value::from);
+    BitAnd<2>(a, b): library bit_and, |_| Some((a.as_integer()? & b.as_integer()?).into());
+    BitOr<2>(a, b): library bit_or, |_| Some((a.as_integer()? | b.as_integer()?).into());
+    BitXor<2>(a, b): library bit_xor, |_| Some((a.as_integer()? ^ b.as_integer()?).into());
+    ShiftLeft<2>(a, b): library shift_left, |_| {
+        let (number, bits) = (a.as_integer()?, u32::try_from(b.as_integer()?).ok()?);
+        number.checked_shl(bits).filter(|shifted| shifted >> bits == number).map(Value::from)
+    };
+    ShiftRight<2>(a, b): library shift_right, |_| {
+        a.as_integer()?.checked_shr(b.as_integer()?.try_into().ok()?).map(Value::from)
+    };
     Quotient<2>(a, b): library quotient, |_| a.as_integer()?.checked_div(b.as_integer()?).map(Value::from);
     Remainder<2>(a, b): library remainder, |_| a.as_integer()?.checked_rem(b.as_integer()?).map(Value::from);
-    Min<2>(a, b): library min, |_| Less::quick(b, a).map(|is_less| if is_less { b } else { a });
-    Max<2>(a, b): library max, |_| Less::quick(a, b).map(|is_less| if is_less { b } else { a });
+    Min<2>(a, b): library min, |heap| Less::quick(heap, b, a).map(|is_less| if is_less { b } else { a });
+    Max<2>(a, b): library max, |heap| Less::quick(heap, a, b).map(|is_less| if is_less { b } else { a });
 }

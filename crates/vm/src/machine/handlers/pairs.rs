@@ -6,7 +6,7 @@
 use extla_runtime::Value;
 
 use super::operators::{self, Operator};
-use super::variables::{self, Global, Home};
+use super::variables::{self, Home};
 use super::{InRegister, Source, branches, calls, containers};
 use crate::machine::Vm;
 use crate::machine::cursor::Cursor;
@@ -33,8 +33,9 @@ pub struct Binary<O, S>(O, S);
 pub struct Mirrored<O, S>(O, S);
 /// One that takes the value as its right operand.
 pub struct OnRight<O>(O);
+/// As a consumer, it takes the value as its map.
 pub struct Field;
-pub struct LoadGlobal;
+pub struct Load<H>(H);
 pub struct Return;
 /// A branch forward on the value's truth.
 pub struct Truth<const WHEN: bool>;
@@ -66,7 +67,7 @@ impl<O: Operator<2>, S: Source> Producer for Mirrored<O, S> {
 impl Producer for Field {
     #[inline(always)]
     fn quick(cursor: Cursor, vm: &mut Vm) -> Option<Value> {
-        containers::cached_field(cursor, vm, cursor.b()).copied()
+        containers::cached_field(cursor, vm, cursor.get(cursor.b())).copied()
     }
 
     #[inline(always)]
@@ -75,15 +76,15 @@ impl Producer for Field {
     }
 }
 
-impl Producer for LoadGlobal {
+impl<H: Home> Producer for Load<H> {
     #[inline(always)]
     fn quick(cursor: Cursor, vm: &mut Vm) -> Option<Value> {
-        Global::get(cursor, vm).filter(|value| !value.is_unset())
+        H::get(cursor, vm).filter(|value| !value.is_unset())
     }
 
     #[inline(always)]
     fn alone(cursor: Cursor, vm: &mut Vm) -> Cursor {
-        variables::load::<Global>(cursor, vm)
+        variables::load::<H>(cursor, vm)
     }
 }
 
@@ -103,6 +104,16 @@ impl<O: Operator<2>> Consumer for OnRight<O> {
         match O::quickest(&mut vm.runtime.heap, [cursor.get(cursor.b()), value]) {
             Some(result) => cursor.give(result).run(vm),
             None => operators::binary::<O, InRegister, false>(cursor, vm),
+        }
+    }
+}
+
+impl Consumer for Field {
+    #[inline(always)]
+    fn take(cursor: Cursor, vm: &mut Vm, value: Value) -> Cursor {
+        match containers::cached_field(cursor, vm, value) {
+            Some(&mut result) => cursor.give(result).run(vm),
+            None => containers::field(cursor, vm),
         }
     }
 }

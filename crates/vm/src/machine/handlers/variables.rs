@@ -1,8 +1,9 @@
 //! Moves, and variables that are not registers.
 
-use extla_runtime::{Error, Value};
+use extla_runtime::{Error, Heap, Result, Value};
 
 use super::Source;
+use super::operators::Operator;
 use crate::machine::Vm;
 use crate::machine::cursor::Cursor;
 
@@ -14,6 +15,7 @@ pub fn check(cursor: Cursor, vm: &mut Vm) -> Cursor {
     if cursor.get(cursor.b()).is_unset() { no_value(cursor, vm) } else { cursor.next().run(vm) }
 }
 
+#[inline(never)]
 pub fn load<H: Home>(cursor: Cursor, vm: &mut Vm) -> Cursor {
     match H::get(cursor, vm) {
         Some(value) if !value.is_unset() => cursor.give(value).run(vm),
@@ -26,9 +28,18 @@ pub fn store<H: Home, S: Source>(cursor: Cursor, vm: &mut Vm) -> Cursor {
     cursor.next().run(vm)
 }
 
-pub fn new_cell<S: Source>(cursor: Cursor, vm: &mut Vm) -> Cursor {
-    let cell = vm.runtime.heap.new_cell(S::get(cursor));
-    vm.finish(cursor, Ok(cell.into()))
+pub struct Share;
+
+impl Operator<1> for Share {
+    #[inline(always)]
+    fn quick(_: &mut Heap, [value]: [Value; 1]) -> Option<Value> {
+        value.as_cell().map(|_| value)
+    }
+
+    #[inline(always)]
+    fn full(vm: &mut Vm, [value]: [Value; 1]) -> Result<Value> {
+        Ok(vm.runtime.heap.new_cell(value).into())
+    }
 }
 
 #[cold]
@@ -47,9 +58,10 @@ pub trait Home {
 }
 
 pub struct Global;
-pub struct Local;
+/// A variable of this call that closures may share: see [`Share`].
+pub struct Shared;
 pub struct Capture;
-pub struct Cell<H>(H);
+pub struct CapturedCell;
 
 impl Home for Global {
     #[inline(always)]
@@ -63,10 +75,19 @@ impl Home for Global {
     }
 }
 
-impl Home for Local {
+impl Home for Shared {
     #[inline(always)]
-    fn get(cursor: Cursor, _: &mut Vm) -> Option<Value> {
-        Some(cursor.get(cursor.b()))
+    fn get(cursor: Cursor, vm: &mut Vm) -> Option<Value> {
+        let held = cursor.get(cursor.b());
+        Some(vm.runtime.heap.cell_of(held).map_or(held, |contents| *contents))
+    }
+
+    #[inline(always)]
+    fn set(cursor: Cursor, vm: &mut Vm, value: Value) {
+        match vm.runtime.heap.cell_of(cursor.get(cursor.b())) {
+            Some(contents) => *contents = value,
+            None => cursor.set(cursor.b(), value),
+        }
     }
 }
 
@@ -77,16 +98,16 @@ impl Home for Capture {
     }
 }
 
-impl<H: Home> Home for Cell<H> {
+impl Home for CapturedCell {
     #[inline(always)]
     fn get(cursor: Cursor, vm: &mut Vm) -> Option<Value> {
-        let cell = H::get(cursor, vm)?;
+        let cell = Capture::get(cursor, vm)?;
         vm.runtime.heap.cell_of(cell).copied()
     }
 
     #[inline(always)]
     fn set(cursor: Cursor, vm: &mut Vm, value: Value) {
-        if let Some(cell) = H::get(cursor, vm)
+        if let Some(cell) = Capture::get(cursor, vm)
             && let Some(contents) = vm.runtime.heap.cell_of(cell)
         {
             *contents = value;

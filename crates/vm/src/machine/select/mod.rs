@@ -7,7 +7,7 @@ use extla_runtime::Tag;
 
 use super::cursor::Handler;
 use super::handlers::operators::{self, AsValue, Operator};
-use super::handlers::variables::{self, Capture, Cell, Global, Local};
+use super::handlers::variables::{self, Capture, CapturedCell, Global, Shared};
 use super::handlers::{AnyConstant, FloatConstant, InRegister, IntegerConstant, branches, calls, containers};
 use crate::code::Code;
 use crate::op::{Binary, Comparison, Home, Operand, Test, Unary};
@@ -44,10 +44,6 @@ pub fn copy(from: Operand) -> Handler {
     with_source!(from, S => variables::copy::<S>)
 }
 
-pub fn new_cell(from: Operand) -> Handler {
-    with_source!(from, S => variables::new_cell::<S>)
-}
-
 pub fn leave(value: Operand) -> Handler {
     with_source!(value, S => calls::leave::<S>)
 }
@@ -59,17 +55,17 @@ pub fn set_index<const IS_FIXED: bool>(value: Operand) -> Handler {
 pub fn load(from: Home) -> Handler {
     match from {
         Home::Global(_) => variables::load::<Global>,
-        Home::Cell(_) => variables::load::<Cell<Local>>,
+        Home::Cell(_) => variables::load::<Shared>,
         Home::Capture(_) => variables::load::<Capture>,
-        Home::CapturedCell(_) => variables::load::<Cell<Capture>>,
+        Home::CapturedCell(_) => variables::load::<CapturedCell>,
     }
 }
 
 pub fn store(to: Home, from: Operand) -> Handler {
     with_source!(from, S => match to {
         Home::Global(_) => variables::store::<Global, S>,
-        Home::Cell(_) => variables::store::<Cell<Local>, S>,
-        Home::Capture(_) | Home::CapturedCell(_) => variables::store::<Cell<Capture>, S>,
+        Home::Cell(_) => variables::store::<Shared, S>,
+        Home::Capture(_) | Home::CapturedCell(_) => variables::store::<CapturedCell, S>,
     })
 }
 
@@ -85,6 +81,9 @@ pub fn unary(operator: Unary) -> Handler {
         Unary::Ord => operators::unary::<operators::Ord>,
         Unary::Chr => operators::unary::<operators::Chr>,
         Unary::Pop => operators::unary::<operators::Pop>,
+        Unary::Int => operators::unary::<operators::Int>,
+        Unary::Float => operators::unary::<operators::Float>,
+        Unary::Share => operators::unary::<variables::Share>,
     }
 }
 
@@ -96,7 +95,7 @@ pub fn binary(operator: Binary, right: Operand) -> Handler {
             arithmetic::<false>(operator, right)
         }
         Binary::FloorDivide if by_power_of_two => {
-            operators::binary::<operators::ShiftRight, IntegerConstant, false>
+            operators::binary::<operators::DivideByShifting, IntegerConstant, false>
         }
         Binary::Modulo if by_power_of_two => operators::binary::<operators::Mask, IntegerConstant, false>,
         Binary::FloorDivide => on_integer::<operators::FloorDivide>(right),
@@ -107,6 +106,11 @@ pub fn binary(operator: Binary, right: Operand) -> Handler {
         Binary::Power => on_any::<operators::Power>(right),
         Binary::Min => on_any::<operators::Min>(right),
         Binary::Max => on_any::<operators::Max>(right),
+        Binary::BitAnd => on_any::<operators::BitAnd>(right),
+        Binary::BitOr => on_any::<operators::BitOr>(right),
+        Binary::BitXor => on_any::<operators::BitXor>(right),
+        Binary::ShiftLeft => on_any::<operators::ShiftLeft>(right),
+        Binary::ShiftRight => on_any::<operators::ShiftRight>(right),
         Binary::Push => on_any::<operators::Push>(right),
         Binary::Compare(Comparison::Less) => on_any::<AsValue<branches::Less>>(right),
         Binary::Compare(Comparison::Greater) => on_any::<AsValue<branches::Greater>>(right),

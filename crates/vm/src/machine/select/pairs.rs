@@ -6,6 +6,7 @@ use crate::code::Code;
 use crate::machine::cursor::Handler;
 use crate::machine::handlers::operators::{Add, Index, Modulo, Multiply, Subtract};
 use crate::machine::handlers::pairs::{self, Producer, pair};
+use crate::machine::handlers::variables::{Capture, Global, Shared};
 use crate::machine::handlers::{FloatConstant, InRegister, IntegerConstant};
 use crate::op::{Binary, Home, Op, Operand, Register, Test};
 
@@ -21,7 +22,9 @@ pub fn handler(code: &Code, index: usize) -> Option<Handler> {
     use pairs::Binary as Of;
     let op = code.lines[index].op;
     let with: fn(&Code, usize, Register) -> Option<Handler> = match op {
-        Op::Load { from: Home::Global(_), .. } => consumer::<pairs::LoadGlobal>,
+        Op::Load { from: Home::Global(_), .. } => consumer::<pairs::Load<Global>>,
+        Op::Load { from: Home::Cell(_), .. } => consumer::<pairs::Load<Shared>>,
+        Op::Load { from: Home::Capture(_), .. } => consumer::<pairs::Load<Capture>>,
         Op::Binary { operator: Binary::Multiply, left: Operand::Constant(left), .. }
             if left.tag() == Tag::Float =>
         {
@@ -57,6 +60,7 @@ fn consumer<P: Producer>(code: &Code, index: usize, value: Register) -> Option<H
                 pair::<P, Of<Modulo, IntegerConstant>>
             }
             (Binary::Index, Right::Register) => pair::<P, Of<Index, InRegister>>,
+            (Binary::Index, Right::Other) => pair::<P, pairs::Field>,
             _ => return None,
         },
         Op::Binary { operator, left: Operand::Register(_), right, .. } if right.is(value) => match operator {
