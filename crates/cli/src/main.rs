@@ -46,6 +46,7 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Run a program
     #[command(after_help = run::EXAMPLES, mut_arg("command_line", |file| file.required(true)))]

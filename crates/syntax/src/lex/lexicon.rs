@@ -130,6 +130,12 @@ impl Lexicon {
         &self.classes
     }
 
+    /// Whether no operator or `TOKEN` could rival the name that starts `rest`.
+    #[inline]
+    pub(super) fn has_only_words_like(&self, rest: &str) -> bool {
+        self.classes.is_empty() && self.operators[first_byte(rest)].is_empty()
+    }
+
     /// The longest terminal that starts `rest`, which starts with `name` if with any.
     #[inline]
     pub(super) fn longest_keyword(

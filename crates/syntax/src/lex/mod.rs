@@ -104,6 +104,15 @@ impl<'a> Lexer<'a> {
     fn longest(self, rest: &str) -> (TokenKind, usize) {
         let fixed =
             fixed_token(rest).and_then(|token| self.dialect.map_or(Some(token), |it| it.admit(token)));
+        if let (Some((TokenKind::Name(name), length)), Some(lexicon), None) =
+            (fixed, self.lexicon, self.dialect)
+            && lexicon.has_only_words_like(rest)
+        {
+            return (
+                if lexicon.reserves(name) { TokenKind::Word(name) } else { TokenKind::Name(name) },
+                length,
+            );
+        }
         let mut best = fixed.unwrap_or((TokenKind::End, 0));
         if let Some(lexicon) = self.lexicon {
             let name = if let TokenKind::Name(name) = best.0 { Some(name) } else { None };

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use extla_automata::{Moment, StateId};
+use rustc_hash::FxHashMap;
 
 use super::{Input, Recognizer, Token};
 use crate::grammar::{Does, Edge, Step, Terminal};
@@ -20,27 +21,23 @@ pub(crate) struct Move {
     pub step: Step,
 }
 
+#[derive(Default)]
 pub(crate) struct MoveTable {
     /// Runs of moves: those that accept, then the others in order of preference.
     moves: Vec<Move>,
-    slots: Box<[Slot; SLOTS]>,
+    runs: FxHashMap<Question, Range<u32>>,
     /// When the runs were made.
     moment: Moment,
-    /// Counts the times that the runs were thrown away, so that the slots need no clearing.
-    edition: u32,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Slot {
-    question: u64,
-    edition: u32,
-    start: u16,
-    end: u16,
-}
+/// A state and a [`TokenKey`], in one word.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Question(u64);
 
-const SLOTS: usize = 512;
-/// Past this many moves the table starts afresh, long before a slot's indexes would overflow.
+/// Past this many moves the table starts afresh.
 const MOST_KEPT: usize = 16 * 1024;
+/// Clearing takes time for all the room that there is, and each `DEFINE` clears.
+const RUNS_AFTER_CLEARING: usize = 200;
 /// How far to look through calls and tests before taking a move on trust.
 const DEEPEST_LOOK: u32 = 12;
 
@@ -70,17 +67,6 @@ impl TokenKey {
     }
 }
 
-impl Default for MoveTable {
-    fn default() -> Self {
-        Self {
-            moves: Vec::new(),
-            slots: Box::new([Slot::default(); SLOTS]),
-            moment: Moment::default(),
-            edition: 1,
-        }
-    }
-}
-
 impl std::ops::Index<usize> for MoveTable {
     type Output = Move;
 
@@ -95,14 +81,12 @@ impl Recognizer<'_> {
     #[inline]
     pub(super) fn moves(&mut self, state: StateId, token: Token) -> Range<usize> {
         let (table, now) = (&self.reader.move_table, self.reader.grammar.state.store.now());
-        let question = (state.index() as u64) << 32 | u64::from(token.key.0);
-        let slot = table.slots[slot_index(question)];
-        if slot.question == question
-            && slot.edition == table.edition
-            && table.moment == now
+        let question = Question((state.index() as u64) << 32 | u64::from(token.key.0));
+        if table.moment == now
             && self.is_plain()
+            && let Some(run) = table.runs.get(&question)
         {
-            return slot.start.into()..slot.end.into();
+            return run.start as usize..run.end as usize;
         }
         self.find_moves(state, token, question)
     }
@@ -114,11 +98,13 @@ impl Recognizer<'_> {
     }
 
     #[inline(never)]
-    fn find_moves(&mut self, state: StateId, token: Token, question: u64) -> Range<usize> {
+    fn find_moves(&mut self, state: StateId, token: Token, question: Question) -> Range<usize> {
         let (table, now) = (&mut self.reader.move_table, self.reader.grammar.state.store.now());
         if table.moment != now || table.moves.len() > MOST_KEPT {
             table.moves.clear();
-            (table.moment, table.edition) = (now, table.edition.wrapping_add(1));
+            table.runs.clear();
+            table.runs.shrink_to(RUNS_AFTER_CLEARING);
+            table.moment = now;
         }
         let mut moves = std::mem::take(&mut table.moves);
         let (start, is_plain) = (moves.len(), self.is_plain());
@@ -133,10 +119,8 @@ impl Recognizer<'_> {
         }
         let table = &mut self.reader.move_table;
         table.moves = moves;
-        if let (Ok(start), Ok(end), true) =
-            (start.try_into(), end.try_into(), is_plain && token.key != TokenKey::NONE)
-        {
-            table.slots[slot_index(question)] = Slot { question, edition: table.edition, start, end };
+        if is_plain && token.key != TokenKey::NONE {
+            table.runs.insert(question, start as u32..end as u32);
         }
         start..end
     }
@@ -208,10 +192,4 @@ pub(super) fn passes(test: Test, next: Token) -> bool {
         Test::Closing => [WORDS.semicolon, WORDS.end].map(TokenKind::Word).contains(&next.kind),
         Test::Called => false,
     }
-}
-
-#[inline]
-fn slot_index(question: u64) -> usize {
-    const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-    (question.wrapping_mul(GOLDEN_RATIO) >> (u64::BITS - SLOTS.ilog2())) as usize
 }

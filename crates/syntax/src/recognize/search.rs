@@ -68,8 +68,10 @@ struct Branching {
 
 impl Recognizer<'_> {
     /// The longest phrase that the sub-machine accepts. Shorter ones that may yet grow join `seeds`.
+    ///
+    /// Nearly every state has one way on, so this keeps no records until it meets one that has more.
     pub(super) fn search(&mut self, search: &Search<'_>, seeds: &mut Vec<Phrase>) -> Option<Phrase> {
-        let (base, untried_base) = (self.stacks.heights(), self.stacks.untried.len());
+        let base = self.stacks.heights();
         let mut point = Point { at: search.at, open_if: None };
         let mut token = self.token(point.at.position);
         let class = self.reader.grammar.class(search.class);
@@ -78,6 +80,48 @@ impl Recognizer<'_> {
         if let Some(left) = search.left {
             self.stacks.push(left.node.clone(), left.faults.clone());
         }
+        while self.watch.is_none() {
+            let moves = self.moves(state, token);
+            if moves.len() != 1 {
+                break;
+            }
+            self.reader.budget.steps += 1;
+            let next = self.reader.move_table[moves.start];
+            let has_read = point.at.position > search.at.position;
+            let after = match next.step.does {
+                _ if !search.allows(&next.step) => None,
+                Does::Accept(member, binding) if has_read || search.left.is_none() => {
+                    let (choices, heights) = (next.step.choices, self.stacks.heights());
+                    let accepted = Accepted { member, rival: None, binding, choices, end: point, heights };
+                    return Some(self.build(&accepted, base, start));
+                }
+                _ => self.make(&next, token, point),
+            };
+            let Some(after) = after else {
+                self.stacks.cut_to(base);
+                return None;
+            };
+            let stands_still = after.at.position == point.at.position;
+            (state, point) = (next.to, after);
+            if stands_still {
+                break;
+            }
+            token = self.token(point.at.position);
+        }
+        self.explore(search, (state, point), (base, start), seeds)
+    }
+
+    /// Tries every path from a state. What has been read so far is on the stacks, above `base`.
+    #[inline(never)]
+    fn explore(
+        &mut self,
+        search: &Search<'_>,
+        (mut state, mut point): (StateId, Point),
+        (base, start): (Heights, Position),
+        seeds: &mut Vec<Phrase>,
+    ) -> Option<Phrase> {
+        let untried_base = self.stacks.untried.len();
+        let mut token = self.token(point.at.position);
         let mut longest: Option<Accepted> = None;
         let mut branching: Option<Box<Branching>> = None;
         let mut stood_still = false;
@@ -149,7 +193,7 @@ impl Recognizer<'_> {
     }
 
     /// Makes a move if it can be made, and leaves in force the grammar that holds after it.
-    #[inline]
+    #[inline(always)]
     fn make(&mut self, next: &Move, token: Token, from: Point) -> Option<Point> {
         let past_token = Point { at: from.at.moved_to(token.end), open_if: None };
         let after = match (next.step.does, next.on) {
