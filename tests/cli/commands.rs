@@ -22,6 +22,8 @@ fn each_command_has_help_with_examples() {
     for command in ["run", "repl", "check", "test", "expand", "dump", "completions"] {
         assert!(extla([command, "--help"]).run().stdout.contains(&format!("extla {command}")), "{command}");
         assert!(extla(["help", command]).run().stdout.contains("Examples:"), "{command}");
+        let (list, help) = (extla(["--help"]).run().stdout, extla([command, "-h"]).run().stdout);
+        assert!(list.contains(help.lines().next().unwrap()), "{command} has another's summary");
     }
     assert!(extla(["--help"]).run().stdout.contains("Examples:"));
 }

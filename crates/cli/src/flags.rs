@@ -7,7 +7,7 @@ use extla::{Builder, Limits, Session};
 
 use crate::console;
 
-/// How a program's text is read.
+// How a program's text is read. A doc comment here would replace each command's summary.
 #[derive(clap::Args, Default)]
 pub struct SyntaxFlags {
     /// Start with the core alone, without the prelude's operators and loops
@@ -18,7 +18,7 @@ pub struct SyntaxFlags {
     pub lang: Option<String>,
 }
 
-/// How a program runs.
+// How a program runs.
 #[derive(clap::Args, Default)]
 pub struct EngineFlags {
     /// What runs the program

@@ -49,8 +49,7 @@ struct Cli {
 #[command(defer = true)]
 enum Command {
     /// Run a program
-    #[command(after_help = run::EXAMPLES, mut_arg("command_line", |file| file.required(true)))]
-    Run(run::Args),
+    Run(run::WithFile),
     /// Try code a line at a time
     Repl(repl::Args),
     /// Report the errors in programs without running them
@@ -74,7 +73,7 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
-            Self::Run(args) => run::run(&args),
+            Self::Run(with_file) => run::run(&with_file.args),
             Self::Repl(args) => repl::run(&args),
             Self::Check(args) => check::run(&args),
             Self::Test(args) => test::run(&args),

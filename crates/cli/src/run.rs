@@ -9,7 +9,7 @@ use crate::machine::{Machine, StandardInput};
 use crate::outcome::{Outcome, Status};
 use crate::{automaton, console, report};
 
-pub const EXAMPLES: &str = "\
+const EXAMPLES: &str = "\
 Flags go before the file; whatever follows it is the script's own.
 
 Examples:
@@ -32,6 +32,14 @@ pub struct Args {
     /// The program, or `-` for standard input, and then what its `args()` gives
     #[arg(value_name = "FILE", trailing_var_arg = true, value_hint = clap::ValueHint::FilePath)]
     pub command_line: Vec<OsString>,
+}
+
+// Bare `extla` takes the same arguments, but needs no file.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, mut_arg("command_line", |file| file.required(true)))]
+pub struct WithFile {
+    #[command(flatten)]
+    pub args: Args,
 }
 
 /// With no file, the program is standard input.
