@@ -40,5 +40,7 @@ fn definition(index: usize, kind: u8, pattern: &[&str], meaning: &[&str]) -> Str
     let parts: Vec<_> = used.map(|(part, class)| format!("{part} IS {class}")).collect();
     let parts = if parts.is_empty() { String::new() } else { format!("WHERE {}", parts.join(", ")) };
     let (pattern, meaning) = (pattern.join(" "), meaning.join(" "));
-    format!("\nDEFINE r{index}: NEW {class} AS {pattern} {precedence} {parts} {keyword} {meaning} ENDDEFINE\n")
+    format!(
+        "\nDEFINE r{index}: NEW {class} AS {pattern} {precedence} {parts} {keyword} {meaning} ENDDEFINE\n"
+    )
 }

@@ -7,7 +7,8 @@ use extla_automata::{
 use extla_source::{Diagnostic, Origin, deep};
 use rustc_hash::FxHashMap;
 
-use super::template::{Piece, Template, TemplateGroup, bad_template};
+use super::pieces::{Piece, TemplateGroup};
+use super::template::{Template, bad_template};
 use crate::recognize::{GroupStart, RunEntry, RunToken};
 use crate::rule::{Atom, PartName};
 use crate::{ExpansionId, Ident, Kind, Mark, Node, Sigil};

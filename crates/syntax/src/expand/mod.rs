@@ -6,6 +6,7 @@
 mod compute;
 mod flatten;
 mod free_names;
+mod pieces;
 mod quote;
 mod rewrite;
 mod template;

@@ -33,7 +33,9 @@ impl Recovery {
     pub fn is_echo(&self, recognizer: &Recognizer<'_>, watch: &Watch) -> bool {
         let is_closer = |token: &Token| match token.kind {
             TokenKind::Word(word) => {
-                is_name(word.as_str()) && !recognizer.reader.begins_with(ClassId::COMMAND, word)
+                token.starts_line
+                    && is_name(word.as_str())
+                    && !recognizer.reader.begins_with(ClassId::COMMAND, word)
             }
             kind => kind == TokenKind::End,
         };

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use extla_automata::Choice;
 use extla_source::{Diagnostic, Origin};
 
-use super::search::{Accepted, Heights};
+use super::search::Accepted;
+use super::stacks::Heights;
 use super::{Faults, Input, Phrase, Position, Recognizer, Token, WORTH_REMEMBERING};
 use crate::grammar::Build;
 use crate::lex::TokenKind;

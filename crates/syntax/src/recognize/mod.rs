@@ -13,6 +13,7 @@ mod moves;
 mod ready_made;
 mod scan;
 mod search;
+mod stacks;
 
 use std::rc::Rc;
 
@@ -24,7 +25,7 @@ pub(crate) use self::expected::{Expectation, Watch};
 pub(crate) use self::input::{GroupStart, Input, Position, Repair, RunEntry, RunToken, TextInput, Token};
 pub(crate) use self::moves::MoveTable;
 use self::search::Search;
-pub(crate) use self::search::Stacks;
+pub(crate) use self::stacks::Stacks;
 use crate::grammar::{ClassId, MemberId, Version};
 use crate::rule::Binding;
 use crate::{Node, Reader, codes, limits};

@@ -67,7 +67,8 @@ fn a_line_of_nonsense_is_one_error() {
          ENDWHILE
          PRINT \"unclosed //!
          PRINT 3 + + + + //!
-         PRINT 4",
+         PRINT 4
+         IF 1 > THEN PRINT 5 //!",
     );
 }
 

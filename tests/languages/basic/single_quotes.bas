@@ -1,0 +1,1 @@
+10 PRINT 'HELLO, "YOU"'; 1 ' a remark
