@@ -109,8 +109,19 @@ impl Recognizer<'_> {
     pub(super) fn watched_call(&mut self, class: ClassId, loosest: Binding, at: Place) -> Option<Phrase> {
         let nests = u32::from(self.is_watched(at) && !Self::is_transparent(class));
         self.watch.iter_mut().for_each(|watch| watch.open_calls += nests);
+        let start = self.token(at.position).start;
+        let expected_before = self.watch.as_ref().map_or(0, |watch| watch.expectations.len());
         let phrase = self.phrase(class, loosest, at);
-        self.watch.iter_mut().for_each(|watch| watch.open_calls -= nests);
+        if let Some(watch) = &mut self.watch {
+            watch.open_calls -= nests;
+            // However deep inside the command the watched token was reached.
+            if class == ClassId::COMMAND
+                && start < watch.position
+                && watch.expectations.len() > expected_before
+            {
+                watch.command_start = watch.command_start.max(Some(start));
+            }
+        }
         phrase
     }
 
@@ -135,9 +146,6 @@ impl Recognizer<'_> {
         let store = &grammar.state.store;
         let is_optional = store.query(state, None).any(|edge| matches!(edge.label.does, Does::Accept(..)));
         let is_operator = search.left.is_some() && at == search.at;
-        if search.class == ClassId::COMMAND && start < token.start && !is_operator {
-            watch.command_start = watch.command_start.max(Some(start));
-        }
         for edge in store.leaving(state) {
             let members = members_through(grammar, edge);
             if let Some((level, _)) = edge.label.guard.filter(|_| !search.allows(&edge.label)) {

@@ -73,6 +73,22 @@ fn a_line_of_nonsense_is_one_error() {
 }
 
 #[test]
+fn a_half_typed_command_is_one_error() {
+    for unfinished in ["VAR a := (1 +", "LET a := max(1, [2 *", "PRINT {\"k\": (NOT"] {
+        assert_errors_on_marked_lines(&format!(
+            "FUNCTION f(a)
+               {unfinished}
+               WHILE a DO PRINT 1 ENDWHILE //!
+               PRINT 2
+             ENDFUNCTION
+             {unfinished}
+             WHILE a DO PRINT 1 ENDWHILE //!
+             PRINT 3"
+        ));
+    }
+}
+
+#[test]
 fn a_missing_closer_is_one_error() {
     assert_errors_on_marked_lines(
         "FUNCTION f()
