@@ -78,7 +78,7 @@ impl Recovery {
             if is_progress && is_better {
                 best = Some((reached, at, repair));
             }
-            if passes {
+            if passes && is_better {
                 break;
             }
         }

@@ -86,6 +86,7 @@ fn a_half_typed_command_is_one_error() {
              PRINT 3"
         ));
     }
+    assert_errors_on_marked_lines("PRINT f(g(a\nPRINT f(g(1)) //!");
 }
 
 #[test]
