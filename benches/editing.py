@@ -58,7 +58,8 @@ class Editor:
         return self.receive()
 
     def ask(self, method: str, parameters: Json) -> bytes:
-        self.send(f"textDocument/{method}", {"textDocument": self.document, **parameters}, id=next(self.numbers))
+        parameters = {"textDocument": self.document, **parameters}
+        self.send(f"textDocument/{method}", parameters, id=next(self.numbers))
         return self.receive()
 
     def close(self) -> None:

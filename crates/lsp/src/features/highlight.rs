@@ -124,8 +124,8 @@ fn colour_by_looks(token: &str) -> Colour {
 
 /// Whether a word of a heading is the user's, rather than one of the directive's own.
 fn is_pattern_word(word: &str) -> bool {
-    const OWN: &str = "DEFINE NEW AS PRECEDENCE LEFT RIGHT NONE WHERE IS MEANING COMPUTE ENDDEFINE UNDEFINE CLASS \
-                       TOKEN USE ONLY LANGUAGE START COMMENT IGNORE CASE KEEP LINES";
+    const OWN: &str = "DEFINE NEW AS PRECEDENCE LEFT RIGHT NONE WHERE IS MEANING COMPUTE ENDDEFINE \
+                       UNDEFINE CLASS TOKEN USE ONLY LANGUAGE START COMMENT IGNORE CASE KEEP LINES";
     !OWN.split(' ').any(|own| own == word)
 }
 

@@ -211,7 +211,8 @@ fn first_terminals(pattern: &Pattern<Atom>) -> Vec<Symbol> {
 }
 
 fn is_punctuation(pattern: &Pattern<Atom>) -> bool {
-    matches!(&pattern[..], [Element::Atom(atom)] if terminal(atom).is_some_and(|word| !crate::is_name(word.as_str())))
+    let [Element::Atom(atom)] = &pattern[..] else { return false };
+    terminal(atom).is_some_and(|word| !crate::is_name(word.as_str()))
 }
 
 /// A language that ignores case knows each keyword by one of its spellings.
