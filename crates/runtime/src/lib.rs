@@ -20,8 +20,8 @@ pub use console::Console;
 pub use display::{Style, write_float, write_quoted};
 pub use error::{Cause, Error, Result};
 pub use heap::{
-    BigId, CellId, Closure, ClosureId, CodeBody, CodeId, Entry, Heap, Id, Key, List, ListId, Map, MapId,
-    Rooted, Routine, Tracer,
+    BigId, CellId, Closure, ClosureId, CodeBody, CodeId, Heap, Id, Key, List, ListId, Map, MapId, Rooted,
+    Routine, Tracer,
 };
 pub use host::{Clock, FileKind, Files, Host, NoHost};
 pub use limits::{Interrupt, Limits, MAX_INTEGER_BITS, MAX_NESTED_RUNS, MAX_PRINTED_BYTES, Meter};

@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::hash::BuildHasher;
 use std::num::NonZeroUsize;
-use std::ops::{Deref, Range};
+use std::ops::Deref;
 
 use crate::heap::{Id, Object};
 
@@ -63,8 +63,13 @@ impl ShortText {
 
     #[inline]
     pub fn new(text: &str) -> Option<Self> {
+        Self::of_utf8(text.as_bytes())
+    }
+
+    #[inline]
+    pub(crate) fn of_utf8(bytes: &[u8]) -> Option<Self> {
         let pack = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
-        (text.len() <= Self::CAPACITY).then(|| Self::from_bits(text.as_bytes().iter().rfold(u64::MAX, pack)))
+        (bytes.len() <= Self::CAPACITY).then(|| Self::from_bits(bytes.iter().rfold(u64::MAX, pack)))
     }
 
     #[inline]
@@ -167,9 +172,6 @@ impl LongText {
     }
 
     fn byte_offset(&self, text: &str, index: usize) -> usize {
-        if self.char_count == text.len() {
-            return index;
-        }
         let milestones = self.milestones.get_or_init(|| {
             Box::new(Milestones(text.char_indices().step_by(STRIDE).map(|(at, _)| at).collect()))
         });
@@ -261,14 +263,11 @@ impl TextRef<'_> {
         self[self.byte_offset(index)..].chars().next()
     }
 
-    /// The characters in `range`, which is cut to the string's length.
-    pub fn char_slice(&self, range: Range<usize>) -> &str {
-        &self[self.byte_offset(range.start.min(range.end))..self.byte_offset(range.end)]
-    }
-
     /// Where the character at `index` starts, or the length in bytes if there is none.
+    #[inline]
     pub fn byte_offset(&self, index: usize) -> usize {
         match self {
+            _ if self.char_count() == self.byte_count() => index.min(self.byte_count()),
             Self::Short(short) => offset_by_scanning(short.as_str(), index),
             Self::Long(text, long) => long.byte_offset(text, index.min(long.char_count)),
         }

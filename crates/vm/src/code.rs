@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use extla_resolve::ir::{ExprId, FunctionId, Global, LabelId, Request, Seek, Slot, StmtId, Unit, VariableId};
-use extla_runtime::{Rooted, Value};
+use extla_runtime::{Map, Rooted};
 use extla_source::Origin;
 
 use crate::op::{Label, Op, Register};
@@ -58,7 +58,8 @@ pub enum Site {
 /// What an operation needs that is too large for it, or that must be kept alive.
 pub enum Extra {
     Constant(Rooted),
-    Keys(Box<[Value]>),
+    /// A map whose keys are those of a literal. Other extras keep them alive.
+    Keys(Map),
     Function(FunctionId, Box<[Captured]>),
     Global(Rc<Global>),
     Request(Rc<Request>),

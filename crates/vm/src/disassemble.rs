@@ -154,7 +154,7 @@ impl Listing<'_> {
 
     fn extra(&self, id: ExtraId) -> String {
         match &self.code.extras[id.0 as usize] {
-            Extra::Keys(keys) => format!("record {{{}}}", listed(keys.iter().map(|&key| self.constant(key)))),
+            Extra::Keys(keys) => format!("record {{{}}}", listed(keys.keys().map(|key| self.constant(key)))),
             Extra::Function(id, captures) if captures.is_empty() => self.function(*id),
             Extra::Function(id, captures) => {
                 let captures = captures.iter().map(|&capture| match capture {

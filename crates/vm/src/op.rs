@@ -196,7 +196,7 @@ pub enum Gather {
     List,
     /// From keys and values by turns.
     Map,
-    /// A small map whose keys are constants.
+    /// A map whose keys are constants.
     Record(ExtraId),
     Print,
     Read,

@@ -1,73 +1,38 @@
 //! Maps that keep the order of insertion.
 //!
 //! Entries stand in a vector. A small map is searched in order and has no table, so a record
-//! costs one allocation; a large one has a hashbrown table of positions. Unlike `IndexMap`,
+//! costs one allocation; a large one has a [`Table`] of positions. Unlike `IndexMap`,
 //! removal keeps the order in constant time, by leaving a gap that is closed later. A large map whose
 //! keys are consecutive integers, in order, needs no table either.
 
-use std::hash::BuildHasher;
+use std::rc::Rc;
 
-use foldhash::fast::FixedState;
-use hashbrown::HashTable;
-use num_bigint::BigInt;
-use num_traits::{FromPrimitive, ToPrimitive};
-
+use super::key::{Key, hash, mix, same_key, whole};
+use super::table::Table;
 use super::{Atoms, Object};
-use crate::{Tag, Text, Value, View};
+use crate::{Tag, Value};
 
 #[derive(Clone, Default)]
 pub struct Map {
     pub(super) entries: Vec<Entry>,
-    table: Option<Box<Table>>,
+    /// Maps that are made alike share it until one gains or loses a key.
+    pub(super) table: Option<Rc<Table>>,
 }
 
 /// A key and its value. A gap has [`Value::UNSET`] as its key.
 #[derive(Clone, Copy)]
-pub struct Entry {
+pub(super) struct Entry {
     pub key: Value,
     pub value: Value,
 }
 
-/// A value that may be a key: not a list, a map or NaN.
-#[derive(Clone, Copy, Debug)]
-pub struct Key(Value);
-
-#[derive(Clone, Default)]
-struct Table {
-    positions: HashTable<u32>,
-}
-
-impl Key {
-    #[inline(always)]
-    pub fn new(value: Value) -> Option<Self> {
-        match value.tag() {
-            Tag::List | Tag::Map => None,
-            Tag::Float if f64::from_bits(value.bits()).is_nan() => None,
-            _ => Some(Self(value)),
-        }
-    }
-}
-
-impl From<Key> for Value {
-    #[inline(always)]
-    fn from(Key(value): Key) -> Self {
-        value
-    }
-}
-
-impl From<Text> for Key {
-    fn from(text: Text) -> Self {
-        Self(text.into())
-    }
-}
-
 impl Map {
     /// The most entries that are searched in order.
-    pub const SMALL: usize = 8;
+    const SMALL: usize = 8;
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.table.as_ref().map_or(self.entries.len(), |table| table.positions.len())
+        self.table.as_ref().map_or(self.entries.len(), |table| table.len)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -93,6 +58,17 @@ impl Map {
         self.entries.get_mut(position).filter(|entry| entry.key.is(key)).map(|entry| &mut entry.value)
     }
 
+    /// Where an integer key must be if it is there, if that takes no search.
+    #[inline(always)]
+    pub(super) fn implied_position(&self, key: i64) -> Option<usize> {
+        match &self.table {
+            Some(table) => table.find_direct(key)?,
+            None => {
+                self.is_consecutive().then(|| key.wrapping_sub(self.entries[0].key.bits() as i64) as usize)
+            }
+        }
+    }
+
     #[inline(always)]
     pub(super) fn position(&self, Key(key): Key, atoms: &Atoms) -> Option<usize> {
         if self.is_consecutive() {
@@ -101,10 +77,12 @@ impl Map {
         }
         match key.tag() {
             Tag::ShortText => self.search(|| mix(key.bits()), |other| other.is(key)),
-            Tag::Integer => self.search(
-                || mix(key.bits()),
-                |other| other.is(key) || other.tag() != Tag::Integer && whole(other) == key.as_integer(),
-            ),
+            Tag::Integer => self.find_direct(key).unwrap_or_else(|| {
+                self.search(
+                    || mix(key.bits()),
+                    |other| other.is(key) || other.tag() != Tag::Integer && whole(other) == key.as_integer(),
+                )
+            }),
             Tag::LongText => self.position_of_long_text(key, atoms),
             _ => self.position_of_any(key, atoms),
         }
@@ -121,17 +99,20 @@ impl Map {
 
     #[inline(never)]
     fn position_of_any(&self, key: Value, atoms: &Atoms) -> Option<usize> {
-        self.search(|| hash(key, atoms), |other| other.is(key) || same_key(key, other, atoms))
+        let is_key = |other: Value| other.is(key) || same_key(key, other, atoms);
+        self.find_direct(key).unwrap_or_else(|| self.search(|| hash(key, atoms), is_key))
+    }
+
+    #[inline(always)]
+    fn find_direct(&self, key: Value) -> Option<Option<usize>> {
+        self.table.as_ref()?.find_direct(whole(key)?)
     }
 
     #[inline(always)]
     fn search(&self, hash: impl Fn() -> u64, is_key: impl Fn(Value) -> bool) -> Option<usize> {
         match &self.table {
             None => self.entries.iter().position(|entry| is_key(entry.key)),
-            Some(table) => table
-                .positions
-                .find(hash(), |&at| is_key(self.entries[at as usize].key))
-                .map(|&at| at as usize),
+            Some(table) => table.find_hashed(hash(), |position| is_key(self.entries[position].key)),
         }
     }
 
@@ -145,15 +126,13 @@ impl Map {
         let position = self.entries.len();
         self.entries.push(Entry { key, value });
         match &mut self.table {
-            Some(table) if table.positions.len() < table.positions.capacity() => {
-                let rehash = |&at: &u32| hash(self.entries[at as usize].key, atoms);
-                table.positions.insert_unique(hash(key, atoms), position as u32, rehash);
+            Some(table) if table.has_room_for(key) => {
+                Rc::make_mut(table).insert(&self.entries, position, atoms)
             }
             None if position < Self::SMALL => {}
             None if are_consecutive(
                 &self.entries[if position == Self::SMALL { 0 } else { position - 1 }..],
             ) => {}
-            // A table that grew by itself would read the keys in random order.
             _ => self.rebuild(atoms),
         }
     }
@@ -164,10 +143,10 @@ impl Map {
             self.rebuild(atoms);
         }
         let Some(table) = &mut self.table else { return Some(self.entries.remove(position).value) };
-        table.positions.find_entry(hash(key.0, atoms), |&at| at as usize == position).ok()?.remove();
+        Rc::make_mut(table).remove(key.0, position, atoms);
         let gap = Entry { key: Value::UNSET, value: Value::NIL };
         let removed = std::mem::replace(&mut self.entries[position], gap);
-        if table.positions.len() * 2 < self.entries.len() {
+        if table.len * 2 < self.entries.len() {
             self.rebuild(atoms);
         }
         Some(removed.value)
@@ -179,14 +158,7 @@ impl Map {
             self.entries.retain(|entry| !entry.key.is_unset());
         }
         self.table = None;
-        self.table = (self.entries.len() > Self::SMALL).then(|| {
-            let mut positions = HashTable::with_capacity(self.entries.len() * 3 / 2);
-            let rehash = |&at: &u32| hash(self.entries[at as usize].key, atoms);
-            for at in 0..self.entries.len() as u32 {
-                positions.insert_unique(rehash(&at), at, rehash);
-            }
-            Box::new(Table { positions })
-        });
+        self.table = (self.entries.len() > Self::SMALL).then(|| Rc::new(Table::of(&self.entries, atoms)));
     }
 }
 
@@ -199,61 +171,12 @@ fn are_consecutive(entries: &[Entry]) -> bool {
 impl Object for Map {
     #[inline]
     fn owned_bytes(&self) -> usize {
-        self.entries.owned_bytes() + self.table.as_ref().map_or(0, |table| table.positions.allocation_size())
+        self.entries.owned_bytes() + self.table.as_ref().map_or(0, |table| table.bytes())
     }
 
     #[inline]
     fn release(&mut self) {
         self.entries.release();
         self.table = None;
-    }
-}
-
-/// The 64-bit integer that a value equals, if there is one.
-#[inline]
-fn whole(value: Value) -> Option<i64> {
-    match value.tag() {
-        Tag::Boolean | Tag::Integer => Some(value.bits() as i64),
-        Tag::Float => value.as_float().filter(|number| number.fract() == 0.0)?.to_i64(),
-        _ => None,
-    }
-}
-
-#[inline(always)]
-fn mix(word: u64) -> u64 {
-    foldhash::quality::FixedState::default().hash_one(word)
-}
-
-/// Equal keys have equal hashes, whatever their types.
-#[inline]
-fn hash(key: Value, atoms: &Atoms) -> u64 {
-    match key.view() {
-        View::Text(Text::Long(id)) => atoms.hash_of(id),
-        View::Float(_) => mix(whole(key).map_or(key.bits(), |number| number as u64)),
-        View::Big(id) => match exact_float(&atoms.bigs[id]) {
-            Some(number) => mix(number.to_bits()),
-            None => FixedState::default().hash_one(&atoms.bigs[id]),
-        },
-        View::Code(id) => FixedState::default().hash_one(atoms.codes[id].source_text()),
-        _ => mix(key.bits()),
-    }
-}
-
-fn exact_float(number: &BigInt) -> Option<f64> {
-    number.to_f64().filter(|&float| BigInt::from_f64(float).as_ref() == Some(number))
-}
-
-/// `=` for two keys that are not the very same value.
-#[inline]
-fn same_key(a: Value, b: Value, atoms: &Atoms) -> bool {
-    match (a.view(), b.view()) {
-        (View::Text(Text::Long(a)), View::Text(Text::Long(b))) => atoms.are_equal(a, b),
-        (View::Text(_), _) => false,
-        (View::Big(a), View::Big(b)) => atoms.bigs[a] == atoms.bigs[b],
-        (View::Big(big), View::Float(float)) | (View::Float(float), View::Big(big)) => {
-            exact_float(&atoms.bigs[big]) == Some(float)
-        }
-        (View::Code(a), View::Code(b)) => atoms.codes[a].source_text() == atoms.codes[b].source_text(),
-        _ => whole(a).is_some_and(|number| whole(b) == Some(number)),
     }
 }

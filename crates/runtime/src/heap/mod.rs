@@ -5,10 +5,12 @@
 
 mod arena;
 mod collect;
+mod key;
 mod list;
 mod map;
 mod objects;
 mod strings;
+mod table;
 
 use std::any::Any;
 use std::cell::Cell;
@@ -21,8 +23,10 @@ use arena::Arena;
 pub use arena::Id;
 pub(crate) use arena::Object;
 pub use collect::Tracer;
+pub use key::Key;
 pub use list::List;
-pub use map::{Entry, Key, Map};
+use map::Entry;
+pub use map::Map;
 use objects::CodeObject;
 pub use objects::{BigId, CellId, Closure, ClosureId, CodeBody, CodeId, ListId, MapId, Rooted, Routine};
 
@@ -184,15 +188,19 @@ impl Heap {
 /// Maps.
 impl Heap {
     pub fn new_map(&mut self) -> MapId {
-        self.new_small_map(std::iter::empty())
+        self.new_map_like(&Map::default(), &[])
     }
 
-    /// A map of at most [`Map::SMALL`] entries, whose keys are valid and all different.
+    /// A map with the keys of `model`, from which none was removed, and a value for each.
     #[inline(always)]
-    pub fn new_small_map(&mut self, entries: impl ExactSizeIterator<Item = Entry>) -> MapId {
-        debug_assert!(entries.len() <= Map::SMALL);
+    pub fn new_map_like(&mut self, model: &Map, values: &[Value]) -> MapId {
+        debug_assert!(model.entries.len() == values.len() && model.len() == values.len());
         let (id, map) = self.maps.allocate();
+        let entries = model.entries.iter().zip(values).map(|(entry, &value)| Entry { key: entry.key, value });
         refill(&mut map.entries, entries);
+        if let Some(table) = &model.table {
+            map.table = Some(table.clone());
+        }
         self.budget -= map.bytes() as isize;
         id
     }
@@ -227,11 +235,12 @@ impl Heap {
         map.position(key, &self.atoms).inspect(|&position| self.recent_position.set(position))
     }
 
-    /// A key's value, if `map` is a map and has it where the last key was found. This makes no call.
+    /// A key's value, if `map` is a map and has it in the first place to look. This makes no call.
     #[inline(always)]
-    pub fn recent_value(&mut self, map: Value, key: Value) -> Option<&mut Value> {
-        let recent = self.recent_position.get();
-        self.map_of(map)?.value_at(recent, key)
+    pub fn map_value_at_a_glance(&mut self, map: Value, key: Value) -> Option<&mut Value> {
+        let map = self.maps.get_mut(map.as_map()?)?;
+        let implied = key.as_integer().and_then(|key| map.implied_position(key));
+        map.value_at(implied.unwrap_or(self.recent_position.get()), key)
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! Making, joining and reading the strings that are too long for a value.
 
 use std::num::NonZeroUsize;
+use std::ops::Range;
 
 use super::{Atoms, Heap, Object};
 use crate::text::{LongText, LongTextId, Prefix};
@@ -35,6 +36,23 @@ impl Heap {
         self.charge(long.bytes());
         self.atoms.texts[id] = long;
         id.into()
+    }
+
+    /// The characters in `range`, which is cut to the string's length, and how many bytes they take.
+    #[inline]
+    pub(crate) fn slice_text(&mut self, text: Text, range: Range<usize>) -> (Value, usize) {
+        let whole = self.text(text);
+        let end = range.end.min(whole.char_count());
+        let start = range.start.min(end);
+        let bytes = whole.byte_offset(start)..whole.byte_offset(end);
+        let len = bytes.len();
+        let part = match ShortText::of_utf8(&whole.as_utf8()[bytes.clone()]) {
+            Some(short) => short.into(),
+            None => {
+                self.new_long_text(end - start, |long, heap| long.string.push_str(&heap.text(text)[bytes]))
+            }
+        };
+        (part, len)
     }
 
     /// The two joined, and how many bytes that copied.

@@ -85,7 +85,8 @@ fn range(runtime: &mut Runtime, start: Integer, end: Option<Integer>, step: Opti
     }
     if let (Some(first), Some(end)) = (start.as_integer(), end.as_integer()) {
         let distance = if (first < end) == (step > 0) { first.abs_diff(end) } else { 0 };
-        let count = usize::try_from(distance.div_ceil(step.unsigned_abs())).unwrap_or(usize::MAX);
+        let count = if step == 1 { distance } else { distance.div_ceil(step.unsigned_abs()) };
+        let count = usize::try_from(count).unwrap_or(usize::MAX);
         runtime.reserve_items(count)?;
         let item = |index| Value::integer(first.wrapping_add(step.wrapping_mul(index as i64)));
         return Ok(runtime.heap.new_list_of((0..count).map(item)));
@@ -122,11 +123,10 @@ fn slice(runtime: &mut Runtime, sequence: Sequence, start: Integer, end: Option<
             let items = runtime.heap.list(list)[part].to_vec();
             Ok(runtime.heap.new_list(items))
         }
-        Sequence::Text(text) => runtime.with_scratch(|runtime, part| {
-            part.push_str(runtime.heap.text(text).char_slice(start..end));
-            runtime.spend_on_bytes(part.len())?;
-            Ok(runtime.heap.new_text(part))
-        }),
+        Sequence::Text(text) => {
+            let (part, copied) = runtime.heap.slice_text(text, start..end);
+            runtime.spend_on_bytes(copied).map(|()| part)
+        }
     }
 }
 

@@ -81,9 +81,9 @@ fn printing_a_much_shared_list_stops_at_a_limit() {
 
 #[test]
 fn equal_keys_are_one_key_in_small_and_large_maps() {
-    for padding in [0, 20] {
+    for (padding, first) in [(0, 0), (20, 8), (20, 1000)] {
         let runtime = &mut Runtime::default();
-        let padding: Vec<Value> = (0..2 * padding).map(|key| Value::integer(100 + key)).collect();
+        let padding: Vec<Value> = (0..2 * padding).map(|key| Value::integer(first + key)).collect();
         let long = |runtime: &mut Runtime| runtime.heap.new_text("more than eight bytes");
         let pairs = [
             (Value::TRUE, Value::integer(1)),
@@ -108,9 +108,13 @@ fn a_map_keeps_its_order_through_insertions_and_removals() {
     let heap = &mut Runtime::default().heap;
     let (map, mut model, mut random) = (heap.new_map(), Vec::new(), fastrand::Rng::with_seed(1));
     for round in 0..4000 {
-        let number = random.i64(0..40);
-        let (key, position) =
-            (operators::key(number.into()).unwrap(), model.iter().position(|&key| key == number));
+        // Some keys are dense, some are sparse, and some are negative.
+        let number = random.i64(-3..20) * random.choice([1, 1, 1, 7, 1000]).unwrap();
+        let position = model.iter().position(|&key| key == number);
+        let as_float = operators::key((number as f64).into()).unwrap();
+        let key = operators::key(number.into()).unwrap();
+        assert_eq!([key, as_float].map(|key| heap.map_get(map, key).is_some()), [position.is_some(); 2]);
+        assert!(position.is_some() || heap.map_value_at_a_glance(map.into(), number.into()).is_none());
         // It grows and shrinks by turns, past the size at which it gets a table.
         if random.u32(..10) < if round / 200 % 2 == 0 { 1 } else { 9 } {
             assert_eq!(heap.map_remove(map, key).is_some(), position.map(|at| model.remove(at)).is_some());

@@ -1,6 +1,6 @@
 //! Strings behave alike whether they are in the value or in the heap.
 
-use extla_runtime::{Runtime, Value, operators};
+use extla_runtime::{Builtin, Runtime, Value, operators};
 
 use crate::shown;
 
@@ -11,6 +11,7 @@ fn samples() -> Vec<String> {
 
 #[test]
 fn length_index_and_slices_go_by_character() {
+    let slice = Builtin::find("slice").and_then(|slice| slice.plain(3)).unwrap();
     let mut runtime = Runtime::default();
     for sample in samples() {
         let characters: Vec<char> = sample.chars().collect();
@@ -21,10 +22,12 @@ fn length_index_and_slices_go_by_character() {
             let expected = characters.get(index).copied();
             assert_eq!(text.char_at(index), expected);
             assert!(text.ascii_at(index).is_none_or(|quick| Value::from(quick).is(expected.unwrap().into())));
-            assert_eq!(
-                text.char_slice(index..index + 3),
-                String::from_iter(characters.iter().skip(index).take(3))
-            );
+        }
+        for (start, count) in (0..characters.len() + 2).flat_map(|start| [(start, 3), (start, 12)]) {
+            let part = slice(&mut runtime, &[value, start.into(), (start + count).into()]).unwrap();
+            let expected = String::from_iter(characters.iter().skip(start).take(count));
+            let part = runtime.heap.text_of(part).unwrap();
+            assert_eq!((&*part, part.char_count()), (&*expected, expected.chars().count()));
         }
     }
 }

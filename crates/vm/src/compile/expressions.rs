@@ -1,7 +1,7 @@
 //! Expressions whose value is wanted.
 
 use extla_resolve::ir::{Expr, ExprId, Operator};
-use extla_runtime::{Map, Value};
+use extla_runtime::{Key, Map, Value};
 
 use super::Lowering;
 use crate::code::{Extra, Site};
@@ -160,23 +160,18 @@ impl Lowering<'_> {
         }
     }
 
-    /// The keys of a small map, if they are all different strings.
-    fn record_keys(&mut self, pairs: &[ExprId]) -> Option<Box<[Value]>> {
-        if pairs.len() > 2 * Map::SMALL {
-            return None;
+    /// A map of a literal's keys, if they are all constants and all different.
+    fn record_keys(&mut self, pairs: &[ExprId]) -> Option<Map> {
+        let unit = self.unit;
+        let literal =
+            |&key: &ExprId| if let Expr::Literal(literal) = &unit[key].kind { Some(literal) } else { None };
+        let literals: Vec<_> = pairs.iter().step_by(2).map(literal).collect::<Option<_>>()?;
+        let model = self.runtime.heap.new_map();
+        for literal in &literals {
+            let key = Key::new(self.literal(literal))?;
+            self.runtime.heap.map_insert(model, key, Value::NIL);
         }
-        let mut keys: Vec<Value> = Vec::new();
-        for &key in pairs.iter().step_by(2) {
-            let Expr::Literal(literal) = &self.unit[key].kind else { return None };
-            let key = self.literal(literal);
-            let heap = &self.runtime.heap;
-            let text = heap.text_of(key)?;
-            if keys.iter().filter_map(|&other| heap.text_of(other)).any(|other| *other == *text) {
-                return None;
-            }
-            keys.push(key);
-        }
-        Some(keys.into())
+        Some(self.runtime.heap.map(model)).filter(|model| model.len() == literals.len()).cloned()
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use extla_resolve::ir::{FunctionId, Global, LabelId, Request, Seek, Unit, Variable, VariableId};
-use extla_runtime::{Rooted, Routine, Value};
+use extla_runtime::{Map, Rooted, Routine, Value};
 use extla_source::{Origin, Symbol};
 use rustc_hash::FxHashMap;
 
@@ -42,7 +42,7 @@ pub struct Editable {
 /// An [`Extra`](crate::code::Extra), made ready to run.
 pub enum Attachment {
     Constant(#[expect(dead_code, reason = "it keeps the value alive")] Rooted),
-    Keys(Box<[Value]>),
+    Keys(Map),
     /// The routine is a [`Prototype`].
     Function(Rc<dyn Routine>, Box<[Captured]>),
     Global(Rc<Global>),

@@ -148,7 +148,7 @@ impl Vm {
                 (entry, Err(error)) => return Err(self.raise(entry, error)),
             },
         };
-        self.visits.0.push(Visiting { position, entry: entry.address(), stage });
+        self.visits.start(position, entry.address(), stage);
         Ok(start)
     }
 

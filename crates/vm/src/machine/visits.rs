@@ -71,6 +71,15 @@ impl Visits {
         self.0.last().is_none_or(|visiting| visiting.position < position)
     }
 
+    /// Were the visit made first and then the room, it would be copied from memory, which stalls.
+    #[inline(always)]
+    pub fn start(&mut self, position: Position, entry: *const Instruction, stage: Rc<Stage>) {
+        while self.0.len() == self.0.capacity() {
+            self.0.reserve(1);
+        }
+        self.0.push(Visiting { position, entry, stage });
+    }
+
     #[inline(always)]
     pub fn leave_from(&mut self, position: Position) {
         while !self.are_all_below(position) {

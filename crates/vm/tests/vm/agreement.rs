@@ -110,6 +110,19 @@ fn a_variable_is_shared_from_its_first_capture_on() {
 }
 
 #[test]
+fn maps_from_one_literal_gain_and_lose_keys_apart() {
+    let pairs: String = (0..12).map(|key| format!("\"key number {key}\": n, {key}: n, ")).collect();
+    let text = format!(
+        "FUNCTION make(n) RETURN {{{pairs}}} ENDFUNCTION
+        VAR a := make(1), b := make(2)
+        LET a[12] := 0; remove(b, 3); remove(b, \"key number 3\")
+        FOR m IN [a, b, make(3)] DO PRINT len(m), 12 IN m, get(m, 3, NIL), get(m, \"key number 3\", NIL) ENDFOR
+        PRINT {{1: 1, 1.0: 2, TRUE: 3}}"
+    );
+    assert_eq!(agreed(&text), "25 TRUE 1 1\n22 FALSE NIL NIL\n24 FALSE 3 3\n{1: 3}\n");
+}
+
+#[test]
 fn a_counter_passes_the_largest_small_integer() {
     let text = "FOR i FROM 9223372036854775806 TO 9223372036854775808 DO PRINT i ENDFOR
         FOR x FROM 0.5 TO 2 DO PRINT x ENDFOR";

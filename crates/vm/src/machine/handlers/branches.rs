@@ -8,7 +8,7 @@ use crate::machine::{Vm, unwind};
 
 pub trait Comparison {
     /// The usual cases.
-    fn quick(heap: &Heap, a: Value, b: Value) -> Option<bool>;
+    fn quick(heap: &mut Heap, a: Value, b: Value) -> Option<bool>;
     fn full(runtime: &mut Runtime, a: Value, b: Value) -> Result<bool>;
 }
 
@@ -40,7 +40,7 @@ pub fn on_comparison<C: Comparison, S: Source, const WHEN: bool, const BACK: boo
     cursor: Cursor,
     vm: &mut Vm,
 ) -> Cursor {
-    match C::quick(&vm.runtime.heap, cursor.get(cursor.b()), S::get(cursor)) {
+    match C::quick(&mut vm.runtime.heap, cursor.get(cursor.b()), S::get(cursor)) {
         Some(truth) => jump_if::<BACK>(cursor, vm, truth == WHEN),
         None => on_full_comparison::<C, S>(cursor, vm, WHEN),
     }
@@ -80,7 +80,7 @@ macro_rules! orders {
 
         impl Comparison for $name {
             #[inline(always)]
-            fn quick(_: &Heap, a: Value, b: Value) -> Option<bool> {
+            fn quick(_: &mut Heap, a: Value, b: Value) -> Option<bool> {
                 on_numbers(a, b, i64::$method, f64::$method)
                     .or_else(|| Some(a.as_short_text()?.rank().$method(&b.as_short_text()?.rank())))
             }
@@ -104,7 +104,7 @@ pub struct Equal;
 
 impl Comparison for Equal {
     #[inline(always)]
-    fn quick(heap: &Heap, a: Value, b: Value) -> Option<bool> {
+    fn quick(heap: &mut Heap, a: Value, b: Value) -> Option<bool> {
         if a.tag() == b.tag() && matches!(b.tag(), Tag::Nil | Tag::Boolean | Tag::Integer | Tag::ShortText) {
             return Some(a.bits() == b.bits());
         }
@@ -125,7 +125,7 @@ pub struct Identical;
 
 impl Comparison for Identical {
     #[inline(always)]
-    fn quick(_: &Heap, a: Value, b: Value) -> Option<bool> {
+    fn quick(_: &mut Heap, a: Value, b: Value) -> Option<bool> {
         Some(a.is(b))
     }
 
@@ -138,8 +138,8 @@ pub struct IsIn;
 
 impl Comparison for IsIn {
     #[inline(always)]
-    fn quick(_: &Heap, _: Value, _: Value) -> Option<bool> {
-        None
+    fn quick(heap: &mut Heap, key: Value, map: Value) -> Option<bool> {
+        heap.map_value_at_a_glance(map, key).map(|_| true)
     }
 
     #[inline(always)]

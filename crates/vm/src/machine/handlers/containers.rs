@@ -1,6 +1,6 @@
 //! Making lists and maps, their fields, and storing in them.
 
-use extla_runtime::{Entry, Key, Value, operators};
+use extla_runtime::{Key, Value, operators};
 
 use super::Source;
 use crate::machine::Vm;
@@ -18,14 +18,21 @@ pub fn new_map(cursor: Cursor, vm: &mut Vm) -> Cursor {
 }
 
 pub fn new_record(cursor: Cursor, vm: &mut Vm) -> Cursor {
-    let Attachment::Keys(keys) = cursor.attachment() else { unreachable!("it was encoded with its keys") };
-    let entries = keys.iter().zip(cursor.operands()).map(|(&key, &value)| Entry { key, value });
-    let map = vm.runtime.heap.new_small_map(entries);
+    let Attachment::Keys(model) = cursor.attachment() else { unreachable!("it was encoded with its keys") };
+    let map = vm.runtime.heap.new_map_like(model, cursor.operands());
     vm.finish(cursor, Ok(map.into()))
 }
 
 /// `get(b, c, default)`, where the default is the constant or a register in its place.
 pub fn get<const IS_CONSTANT: bool>(cursor: Cursor, vm: &mut Vm) -> Cursor {
+    match vm.runtime.heap.map_value_at_a_glance(cursor.get(cursor.b()), cursor.get(cursor.c())) {
+        Some(&mut value) => cursor.give(value).run(vm),
+        None => get_any::<IS_CONSTANT>(cursor, vm),
+    }
+}
+
+#[inline(never)]
+fn get_any<const IS_CONSTANT: bool>(cursor: Cursor, vm: &mut Vm) -> Cursor {
     let default = if IS_CONSTANT { cursor.constant() } else { cursor.get(cursor.bits() as i32) };
     match operators::get(&mut vm.runtime, cursor.get(cursor.b()), cursor.get(cursor.c()), default) {
         Ok(value) => cursor.give(value),
@@ -97,7 +104,9 @@ pub fn set_index<S: Source, const IS_FIXED: bool>(cursor: Cursor, vm: &mut Vm) -
         *item = S::get(cursor);
         return cursor.next().run(vm);
     }
-    if let Some(place) = vm.runtime.heap.recent_value(cursor.get(cursor.a()), index_of::<IS_FIXED>(cursor)) {
+    if let Some(place) =
+        vm.runtime.heap.map_value_at_a_glance(cursor.get(cursor.a()), index_of::<IS_FIXED>(cursor))
+    {
         *place = S::get(cursor);
         return cursor.next().run(vm);
     }

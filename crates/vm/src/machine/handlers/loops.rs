@@ -19,7 +19,7 @@ pub fn count<A: Arithmetic + Operator<2>, Step: Source, C: Comparison, Bound: So
     let test = cursor.next();
     if let Some(counter) = advanced::<A, Step>(cursor)
         && let Some(bound) = Bound::get(test).as_integer()
-        && let Some(goes_on) = C::quick(&vm.runtime.heap, counter, bound.into())
+        && let Some(goes_on) = C::quick(&mut vm.runtime.heap, counter, bound.into())
     {
         cursor.set(cursor.b(), counter);
         return branches::jump_if::<true>(test, vm, goes_on);
@@ -33,7 +33,7 @@ pub fn count_up<C: Comparison, Bound: Source>(cursor: Cursor, vm: &mut Vm) -> Cu
     if let Some(counter) = advanced::<operators::Add, InRegister>(cursor)
         && InRegister::get(cursor).bits() as i64 > 0
         && let Some(bound) = Bound::get(test).as_integer()
-        && let Some(goes_on) = C::quick(&vm.runtime.heap, counter, bound.into())
+        && let Some(goes_on) = C::quick(&mut vm.runtime.heap, counter, bound.into())
     {
         cursor.set(cursor.b(), counter);
         return branches::jump_if::<true>(test, vm, goes_on);

@@ -143,7 +143,7 @@ impl Operator<2> for Index {
     #[inline(always)]
     fn quick(heap: &mut Heap, [container, index]: [Value; 2]) -> Option<Value> {
         match container.tag() {
-            Tag::Map => heap.recent_value(container, index).copied(),
+            Tag::Map => heap.map_value_at_a_glance(container, index).copied(),
             _ => item_of_sequence(heap, container, index),
         }
     }
