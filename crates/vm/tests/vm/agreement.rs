@@ -77,6 +77,13 @@ fn on_every_operator_with_awkward_operands() {
             add(&second.replace('#', first), "[1, 2.5, 9223372036854775807]");
         }
     }
+    for sign in ["<", ">", "=", "<=", ">=", "<>"] {
+        for test in ["[a][0] # b", "a # [b][0]", "a + b # 2", "a MOD 8 # 1", "a MOD b # 1", "b # len(a)"] {
+            for when in ["", "NOT "] {
+                add(&format!("IF {when}{} THEN 1 ELSE 0", test.replace('#', sign)), "[2, -2.5, nan]");
+            }
+        }
+    }
     assert_eq!(transcript(on(Engine::Vm), &text), transcript(on(Engine::Tree), &text));
 }
 

@@ -51,6 +51,7 @@ fn every_kind_of_loop_counts_steps() {
         "VAR s := 1 FOR i FROM 1 TO 1000000 STEP s DO ENDFOR",
         "VAR xs := [1] FOR x IN xs DO push(xs, x) ENDFOR",
         "VAR s := \"a\" WHILE s < \"b\" DO ENDWHILE",
+        "VAR xs := [1] WHILE xs[0] < 2 DO ENDWHILE",
         "FUNCTION f() TRY f() CATCH e f() ENDTRY ENDFUNCTION f()",
         "USE adapt REPLACE s WITH \"GOTO s\" s: ;",
     ] {

@@ -97,10 +97,7 @@ fn moved_field(cursor: Cursor, vm: &mut Vm, map: Value) -> Option<&mut Value> {
 /// `a[b] := value`, where `b` is a register or, if `IS_FIXED`, the index itself.
 #[inline(never)]
 pub fn set_index<S: Source, const IS_FIXED: bool>(cursor: Cursor, vm: &mut Vm) -> Cursor {
-    if let Some(index) = index_of::<IS_FIXED>(cursor).as_integer()
-        && let Some(list) = vm.runtime.heap.list_of(cursor.get(cursor.a()))
-        && let Some(item) = list.item_mut(index as usize)
-    {
+    if let Some(item) = list_item::<IS_FIXED>(cursor, vm) {
         *item = S::get(cursor);
         return cursor.next().run(vm);
     }
@@ -111,6 +108,12 @@ pub fn set_index<S: Source, const IS_FIXED: bool>(cursor: Cursor, vm: &mut Vm) -
         return cursor.next().run(vm);
     }
     set_any_index::<S, IS_FIXED>(cursor, vm)
+}
+
+#[inline(always)]
+pub fn list_item<const IS_FIXED: bool>(cursor: Cursor, vm: &mut Vm) -> Option<&mut Value> {
+    let index = index_of::<IS_FIXED>(cursor).as_integer()?;
+    vm.runtime.heap.list_of(cursor.get(cursor.a()))?.item_mut(index as usize)
 }
 
 #[inline(never)]

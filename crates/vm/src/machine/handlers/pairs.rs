@@ -39,6 +39,14 @@ pub struct Load<H>(H);
 pub struct Return;
 /// A branch forward on the value's truth.
 pub struct Truth<const WHEN: bool>;
+/// A branch on the value's order with the other operand, taken if the parameter for that order is true.
+pub struct Order<S, const LESS: bool, const EQUAL: bool, const GREATER: bool>(S);
+/// The source of the left operand, for when the value is the right one.
+pub struct OnLeft;
+/// `list[index] := value`, with both in registers.
+pub struct SetItem;
+pub struct Store<H>(H);
+pub struct Length;
 
 impl<O: Operator<2>, S: Source> Producer for Binary<O, S> {
     #[inline(always)]
@@ -115,6 +123,66 @@ impl Consumer for Field {
             Some(&mut result) => cursor.give(result).run(vm),
             None => containers::field(cursor, vm),
         }
+    }
+}
+
+impl Producer for Length {
+    #[inline(always)]
+    fn quick(cursor: Cursor, vm: &mut Vm) -> Option<Value> {
+        vm.runtime.heap.list_of(cursor.get(cursor.b())).map(|list| list.len().into())
+    }
+
+    #[inline(always)]
+    fn alone(cursor: Cursor, vm: &mut Vm) -> Cursor {
+        operators::unary::<operators::Len>(cursor, vm)
+    }
+}
+
+impl Source for OnLeft {
+    #[inline(always)]
+    fn get(cursor: Cursor) -> Value {
+        cursor.get(cursor.b())
+    }
+}
+
+impl<S: Source, const LESS: bool, const EQUAL: bool, const GREATER: bool> Consumer
+    for Order<S, LESS, EQUAL, GREATER>
+{
+    #[inline(always)]
+    fn take(cursor: Cursor, vm: &mut Vm, value: Value) -> Cursor {
+        let other = S::get(cursor);
+        let is_taken = |less, equal, greater| LESS & less | EQUAL & equal | GREATER & greater;
+        let is_taken = if let (Some(a), Some(b)) = (value.as_integer(), other.as_integer()) {
+            is_taken(a < b, a == b, a > b)
+        } else if let (Some(a), Some(b)) = (value.as_float(), other.as_float())
+            && a.partial_cmp(&b).is_some()
+        {
+            is_taken(a < b, a == b, a > b)
+        } else {
+            return cursor.run(vm);
+        };
+        match is_taken {
+            false => cursor.next().run(vm),
+            true if cursor.a() > 0 => branches::jump::<false>(cursor, vm),
+            true => branches::jump::<true>(cursor, vm),
+        }
+    }
+}
+
+impl Consumer for SetItem {
+    #[inline(always)]
+    fn take(cursor: Cursor, vm: &mut Vm, value: Value) -> Cursor {
+        let Some(item) = containers::list_item::<false>(cursor, vm) else { return cursor.run(vm) };
+        *item = value;
+        cursor.next().run(vm)
+    }
+}
+
+impl<H: Home> Consumer for Store<H> {
+    #[inline(always)]
+    fn take(cursor: Cursor, vm: &mut Vm, value: Value) -> Cursor {
+        H::set(cursor, vm, value);
+        cursor.next().run(vm)
     }
 }
 

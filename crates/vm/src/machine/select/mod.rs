@@ -88,8 +88,7 @@ pub fn unary(operator: Unary) -> Handler {
 }
 
 pub fn binary(operator: Binary, right: Operand) -> Handler {
-    let integer = right.constant().and_then(|value| value.as_integer());
-    let by_power_of_two = integer.is_some_and(|divisor| divisor > 0 && divisor.count_ones() == 1);
+    let by_power_of_two = is_power_of_two(right);
     match operator {
         Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide => {
             arithmetic::<false>(operator, right)
@@ -119,6 +118,11 @@ pub fn binary(operator: Binary, right: Operand) -> Handler {
         Binary::Compare(Comparison::Equal) => on_any::<AsValue<branches::Equal>>(right),
         Binary::Compare(Comparison::IsIn) => on_any::<AsValue<branches::IsIn>>(right),
     }
+}
+
+fn is_power_of_two(operand: Operand) -> bool {
+    let integer = operand.constant().and_then(|value| value.as_integer());
+    integer.is_some_and(|number| number > 0 && number.count_ones() == 1)
 }
 
 /// With the constant on the left.
