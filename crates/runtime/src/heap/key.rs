@@ -58,8 +58,12 @@ pub(super) fn mix(word: u64) -> u64 {
 }
 
 /// Equal keys have equal hashes, whatever their types.
-#[inline]
+#[inline(always)]
 pub(super) fn hash(key: Value, atoms: &Atoms) -> u64 {
+    if matches!(key.tag(), Tag::Integer | Tag::ShortText) { mix(key.bits()) } else { hash_of_any(key, atoms) }
+}
+
+fn hash_of_any(key: Value, atoms: &Atoms) -> u64 {
     match key.view() {
         View::Text(Text::Long(id)) => atoms.hash_of(id),
         View::Float(_) => mix(whole(key).map_or(key.bits(), |number| number as u64)),

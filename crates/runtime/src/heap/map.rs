@@ -77,12 +77,13 @@ impl Map {
         }
         match key.tag() {
             Tag::ShortText => self.search(|| mix(key.bits()), |other| other.is(key)),
-            Tag::Integer => self.find_direct(key).unwrap_or_else(|| {
-                self.search(
+            Tag::Integer => match self.find_direct(key) {
+                Some(answer) => answer,
+                None => self.search(
                     || mix(key.bits()),
                     |other| other.is(key) || other.tag() != Tag::Integer && whole(other) == key.as_integer(),
-                )
-            }),
+                ),
+            },
             Tag::LongText => self.position_of_long_text(key, atoms),
             _ => self.position_of_any(key, atoms),
         }

@@ -77,7 +77,7 @@ impl Table {
         size_of_val(&*self.direct) + self.hashed.allocation_size()
     }
 
-    #[inline]
+    #[inline(always)]
     fn direct_index(&self, key: Value) -> Option<usize> {
         usize::try_from(whole(key)?).ok().filter(|&index| index < self.direct.len())
     }

@@ -2,7 +2,8 @@
 //!
 //! An instruction holds the address of its *handler*. In an optimised build a handler ends by
 //! calling the next one in tail position, which compiles to a jump: direct threading (James Bell,
-//! 1973). Elsewhere, and after any slow path, it returns the next cursor to a loop.
+//! 1973). Elsewhere, and after any slow path, it returns the next cursor to a loop. So does the end
+//! of each batch of steps, which bounds the native stack even if some call were not made a jump.
 //!
 //! The cursor's methods check nothing. They rest on three invariants:
 //!

@@ -21,7 +21,7 @@ impl Vm {
     #[inline(never)]
     pub(super) fn build_chunk(&mut self, unit: &Rc<Unit>, id: FunctionId, setting: Setting) -> Chunk {
         let code = self.compiler.compile(&mut self.runtime, unit, id, setting);
-        assert!(fits_in_fields(code), "the reader's limits keep a function far smaller than this");
+        assert!(fits_in_fields(code), "a function has over 67 million instructions or variables");
         self.stack.reserve_globals(code.global_count as usize);
         let attachments: Box<[_]> = code.extras.drain(..).map(|extra| attach(extra, unit)).collect();
         let level = level_of(unit, id);

@@ -43,9 +43,10 @@ pub struct Truth<const WHEN: bool>;
 pub struct Order<S, const LESS: bool, const EQUAL: bool, const GREATER: bool>(S);
 /// The source of the left operand, for when the value is the right one.
 pub struct OnLeft;
-/// `list[index] := value`, with both in registers.
+/// `list[index] := value`, with the index in a register.
 pub struct SetItem;
 pub struct Store<H>(H);
+/// The length of a list.
 pub struct Length;
 
 impl<O: Operator<2>, S: Source> Producer for Binary<O, S> {
