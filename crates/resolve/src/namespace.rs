@@ -17,6 +17,7 @@ pub(crate) struct Namespace {
     /// What it had imported where each of its rules was defined.
     pub definitions: FxHashMap<DefinitionId, Imports>,
     pub is_standard: bool,
+    pub is_foreign: bool,
     /// The file's code, if it was resolved without an error.
     pub unit: Option<Rc<Unit>>,
     /// The slots of the outermost level.

@@ -158,7 +158,8 @@ impl Resolver {
         if self.namespaces.contains_key(&module.id) {
             return;
         }
-        self.namespace(module.id).is_standard = module.is_standard;
+        let namespace = self.namespace(module.id);
+        (namespace.is_standard, namespace.is_foreign) = (module.is_standard, module.is_foreign);
         match Lowering::new(self, module.id, purpose, &module.body.origin).lower(&module.body, false) {
             Some(lowered) => self.namespace(module.id).unit = Some(lowered.unit),
             None => self.failed.push(module.id),

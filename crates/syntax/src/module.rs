@@ -13,6 +13,8 @@ pub struct Module {
     pub file: Arc<SourceFile>,
     /// Whether it is one of the standard library's.
     pub is_standard: bool,
+    /// Whether it is a program in another language, where advice about EXTLA is of no use.
+    pub is_foreign: bool,
     /// The outermost block.
     pub body: Node,
 }

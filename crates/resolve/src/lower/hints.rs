@@ -18,6 +18,9 @@ impl Lowering<'_> {
         entry: EntryId,
         outlook: &Outlook,
     ) -> Diagnostic {
+        if self.is_foreign() {
+            return self.with_similar_name(error, name, entry, outlook);
+        }
         let item_of = |module| {
             let item = self.resolver.namespaces.get(&module)?.items.get(&Ident::plain(name));
             item.filter(|item| !matches!(item.kind, ItemKind::Awaited))
@@ -45,6 +48,23 @@ impl Lowering<'_> {
         error.with_help(help.unwrap_or_else(|| self.rule_of_scope(name)))
     }
 
+    pub(super) fn is_foreign(&self) -> bool {
+        self.resolver.namespaces.get(&self.scopes.module).is_some_and(|namespace| namespace.is_foreign)
+    }
+
+    pub(super) fn with_similar_name(
+        &self,
+        error: Diagnostic,
+        name: Symbol,
+        entry: EntryId,
+        outlook: &Outlook,
+    ) -> Diagnostic {
+        let similar = self.similar_name(name, entry, outlook, false);
+        similar
+            .into_iter()
+            .fold(error, |error, similar| error.with_help(format!("did you mean `{similar}`?")))
+    }
+
     fn hidden_by_hygiene(&self, node: &Node, name: Symbol, entry: EntryId) -> Option<String> {
         let outermost =
             self.resolver.namespaces.get(&self.scopes.module).into_iter().flat_map(|own| own.items.keys());
@@ -67,6 +87,9 @@ impl Lowering<'_> {
         match self.purpose {
             _ if self.scopes.entries.iter().any(has_ended) => {
                 "a variable is visible only from its `VAR` to the end of that block".into()
+            }
+            Purpose::Entry if ["help", "quit"].contains(&name.as_str()) => {
+                format!("at the REPL, write `:{name}`")
             }
             Purpose::Compute => {
                 "`COMPUTE` sees its parts, built-ins, and the functions above it or imported".into()
@@ -122,7 +145,9 @@ fn slip_in_text(name: Symbol, origin: &Origin, outlook: &Outlook) -> Option<Stri
     let words: Vec<_> =
         definition.unwrap_or_default().split([' ', '\n', ',']).filter(|word| !word.is_empty()).collect();
     if words.windows(2).any(|pair| pair == [name.as_str(), "IS"]) {
-        Some(format!("write `${name}` to put the part in the quote"))
+        Some(format!(
+            "write `${name}` to put the part in a quote; for a format string, keep it in a `VAR` first"
+        ))
     } else if after.starts_with(':') && !after.starts_with(":=") {
         Some(format!("a map's key is an expression: write `\"{name}\"` for the string"))
     } else if after.starts_with('.')
@@ -151,7 +176,11 @@ fn habit(word: &str) -> Option<&'static str> {
         "true" | "True" => "write `TRUE`",
         "false" | "False" => "write `FALSE`",
         "nil" | "null" | "None" | "undefined" => "write `NIL`",
-        "print" | "println" | "puts" => "write `PRINT`, which is a command: `PRINT x, y`",
+        "tostring" | "toString" | "String" => "`str(x)` gives the text of a value",
+        "tonumber" | "parseInt" | "parseFloat" | "Number" => "`int(x)` and `float(x)` read a number",
+        "print" | "println" | "printf" | "puts" | "echo" | "console" => {
+            "write `PRINT`, which is a command: `PRINT x, y`"
+        }
         "length" | "size" => "`len(x)` gives a length",
         "append" => "`push(list, item)` adds to a list",
         _ => return None,

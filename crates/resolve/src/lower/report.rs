@@ -71,6 +71,10 @@ impl Lowering<'_> {
         outlook: &Outlook,
     ) {
         let message = format!("there is no variable `{name}` to assign");
+        if self.is_foreign() {
+            let error = self.error(codes::UNDECLARED_VARIABLE, message, &node.origin, "nothing declares it");
+            return self.report(self.with_similar_name(error, name, entry, outlook));
+        }
         let is_from_template = name_of(node).is_some_and(|ident| ident.mark.is_some());
         let (label, help) = if is_from_template {
             (

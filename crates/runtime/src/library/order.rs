@@ -101,7 +101,15 @@ fn sort_texts<T: Copy>(heap: &Heap, items: &mut [T], key: impl Fn(&T) -> Value) 
 fn sort_with(engine: &mut dyn Engine, items: Container, Function(before): Function) -> Result<Value> {
     let snapshot = Snapshot::of(engine.runtime(), items)?;
     let items = engine.runtime().heap.list(snapshot.list).to_vec();
-    let sorted = merge_sort(items, |a, b| Ok(higher_order::call(engine, before, &[a, b])?.is_true()))?;
+    let sorted = merge_sort(items, |a, b| {
+        let answer = higher_order::call(engine, before, &[a, b])?;
+        // A three-way comparison would count as true either way round.
+        if answer.is_number() {
+            return Err(Error::wrong_type("sort_with", "a function that gives a boolean", answer)
+                .with_help("write `a < b` rather than `a - b`"));
+        }
+        Ok(answer.is_true())
+    })?;
     Ok(engine.runtime().heap.new_list(sorted))
 }
 

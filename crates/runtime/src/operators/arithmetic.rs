@@ -277,11 +277,14 @@ fn check_division(a: Value, b: Value) -> Result<()> {
 
 #[cold]
 fn mismatch(verb: &str, a: Value, b: Value) -> Error {
+    let would_repeat =
+        verb == "multiply" && b.as_integer().is_some() && matches!(a.view(), View::Text(_) | View::List(_));
     let (a, b) = (a.described(), b.described());
     let message = match verb {
         "add" => format!("cannot add {a} and {b}"),
         "subtract" => format!("cannot subtract {b} from {a}"),
         _ => format!("cannot {verb} {a} by {b}"),
     };
-    Error::new(codes::WRONG_TYPE, message)
+    let error = Error::new(codes::WRONG_TYPE, message);
+    if would_repeat { error.with_help("`repeat(x, count)` repeats a string or a list") } else { error }
 }

@@ -2,7 +2,7 @@
 
 use super::equal;
 use crate::error::counted;
-use crate::{Error, Heap, Key, MapId, Result, Runtime, Value, View, codes};
+use crate::{Builtin, Error, Heap, Key, MapId, Result, Runtime, Value, View, codes};
 
 /// `container[index]`, and `container.name` with the name as a string.
 #[inline(always)]
@@ -151,7 +151,11 @@ fn not_indexable(heap: &Heap, container: Value, index: Value) -> Error {
     let error = |message| Error::new(codes::WRONG_TYPE, message);
     match index.view() {
         View::Text(_) => {
-            error(format!("{what} has no field {}", heap.brief(index))).with_help("only a map has fields")
+            let error = error(format!("{what} has no field {}", heap.brief(index)));
+            match heap.text_of(index).and_then(|field| builtin_for_method(&field)) {
+                Some(name) => error.with_help(format!("there are no methods: pass the value to `{name}(…)`")),
+                None => error.with_help("only a map has fields"),
+            }
         }
         View::Float(_) if is_sequence => {
             error(format!("the index of {what} must be an integer, not a float"))
@@ -162,6 +166,16 @@ fn not_indexable(heap: &Heap, container: Value, index: Value) -> Error {
         }
         _ => needs_container(format!("cannot index {what}")),
     }
+}
+
+fn builtin_for_method(method: &str) -> Option<&'static str> {
+    let name = match method {
+        "append" | "add" => "push",
+        "length" | "size" => "len",
+        "strip" => "trim",
+        other => other,
+    };
+    Builtin::all().map(|(_, builtin)| builtin.name).find(|known| *known == name)
 }
 
 #[cold]
@@ -190,7 +204,13 @@ fn absent(heap: &Heap, container: Value, index: Value) -> Error {
         counted(count, noun)
     );
     let error = Error::new(codes::BAD_INDEX, message);
-    if count == 0 { error } else { error.with_help(format!("its indexes run from 0 to {}", count - 1)) }
+    match (count, index.as_integer()) {
+        (0, _) => error,
+        (_, Some(back @ ..0)) => {
+            error.with_help(format!("to count from the end, write `x[len(x) - {}]`", back.unsigned_abs()))
+        }
+        _ => error.with_help(format!("its indexes run from 0 to {}", count - 1)),
+    }
 }
 
 fn missing_key(heap: &Heap, map: MapId, key: Value) -> Error {

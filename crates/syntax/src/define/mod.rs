@@ -46,7 +46,9 @@ impl Reader {
             self.grammar.log_path_to(&before);
             self.grammar.go_to(&before);
             self.report(error);
-            self.file.is_derailed = true;
+            let lost = terminals_of(directive);
+            self.file.is_derailed |= lost.is_empty();
+            self.file.lost_terminals.extend(lost);
             nothing()
         });
         self.finish_log(&directive.origin, outer_log);
@@ -170,6 +172,18 @@ impl Reader {
         let mut all = self.grammar.named(name).iter().rev();
         all.find_map(|named| if let Named::Class(category) = named { Some(*category) } else { None })
     }
+}
+
+/// The keywords and quoted terminals in the pattern of a `DEFINE`.
+fn terminals_of(directive: &Node) -> Vec<String> {
+    let pattern =
+        directive.children().iter().find(|piece| matches!(piece.as_form(), Some((Form::Tokens, _))));
+    let terminal = |token: &Node| {
+        let keyword =
+            token.as_name().map(|ident| ident.name.as_str()).filter(|it| it.starts_with(char::is_uppercase));
+        keyword.or(token.as_text().map(|text| &**text)).map(str::to_owned)
+    };
+    pattern.into_iter().flat_map(Node::children).filter_map(terminal).collect()
 }
 
 fn new_class_name(node: &Node) -> Result<Symbol, Diagnostic> {

@@ -177,10 +177,13 @@ fn precedence(
         _ => false,
     };
     let Some((_, operand)) = machine.atoms.iter().enumerate().find(is_operand) else { return Ok(None) };
-    Err(fault(format!("the operator `{}` needs a `PRECEDENCE`", name_of(heading.name)?))
-        .at(&operand.origin, "nothing says how far this operand reaches")
-        .with_help(
-            "after the pattern write, say, `PRECEDENCE 50`: comparisons have 40, `+` 50 and `*` 60, \
+    let mut error = fault(format!("the operator `{}` needs a `PRECEDENCE`", name_of(heading.name)?));
+    if heading.pattern.children().last().is_some_and(|last| is_word(last, ")")) {
+        error =
+            error.with_note(r#"bare brackets only group a pattern; to match them, write `"("` and `")"`"#);
+    }
+    Err(error.at(&operand.origin, "nothing says how far this operand reaches").with_help(
+        "after the pattern write, say, `PRECEDENCE 50`: comparisons have 40, `+` 50 and `*` 60, \
              and at 0 the last operand runs as far right as it can",
-        ))
+    ))
 }

@@ -13,7 +13,7 @@ use super::pieces::{Piece, is_word, pieces_of};
 use crate::grammar::ClassId;
 use crate::lex::Lexer;
 use crate::recognize::{Input, Position, Recognizer, RunEntry, RunToken, TextInput, Token};
-use crate::rule::{Atom, Yield};
+use crate::rule::{Atom, Binding, Category, Yield};
 use crate::words::WORDS;
 use crate::{Kind, Node, Reader, Sigil, codes};
 
@@ -119,7 +119,12 @@ impl Template {
         let class = if self.yields == Yield::Expression { ClassId::EXPR } else { ClassId::BLOCK };
         let mut recognizer = Recognizer::of_run(reader, &run, Some(self.moment));
         let Some(phrase) = recognizer.whole(class) else {
-            let watch = recognizer.watching(recognizer.furthest, |it| it.whole(class));
+            let watch = recognizer.watching(recognizer.furthest, |it| {
+                if class == ClassId::EXPR {
+                    it.expect(Category::Class(class, Binding::ANY), it.beginning());
+                }
+                it.whole(class)
+            });
             return Err(recognizer
                 .reader
                 .budget

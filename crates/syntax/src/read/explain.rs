@@ -26,6 +26,9 @@ impl Recognizer<'_> {
             .as_ref()
             .map_or_else(|| self.describe_found(token), |(origin, _)| format!("`{}`", origin.span().text()));
         let message = match &expected[..] {
+            "" if matches!(self.input, Input::Run(_)) => {
+                format!("expected the end of the template, found {found}")
+            }
             "" => format!("expected the end of the program, found {found}"),
             _ => format!("expected {expected}, found {found}"),
         };

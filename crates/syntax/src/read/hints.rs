@@ -1,44 +1,12 @@
-//! Hints for the usual slips, and for habits from other languages.
+//! Hints for the usual slips.
 
-use extla_source::{Diagnostic, Origin, Symbol, closest};
+use extla_source::{Diagnostic, Symbol, closest};
 
+use super::habits::module_with_keyword;
 use crate::grammar::{ClassId, Level, MemberId};
 use crate::lex::{TokenKind, is_name};
 use crate::recognize::{Input, Recognizer, Token, Watch};
 use crate::rule::Category;
-
-/// How text from another language starts, and what to write here. Longer ones come first.
-const HABITS: &[(&str, &str)] = &[
-    ("==", "equality is written `=`"),
-    ("!=", "inequality is written `<>`"),
-    ("~=", "inequality is written `<>`"),
-    ("=<", "less than or equal is written `<=`"),
-    ("&&", "write `AND`"),
-    ("||", "write `OR`"),
-    ("+=", "write it in full: `LET x := x + 1`"),
-    ("-=", "write it in full: `LET x := x - 1`"),
-    ("*=", "write it in full: `LET x := x * 2`"),
-    ("++", "write it in full: `LET x := x + 1`"),
-    ("!", "write `NOT`"),
-    ("%", "the remainder is written `MOD`"),
-    ("^", "a power is written `**`"),
-    ("#", "a comment starts with `//`"),
-    ("'", "a string has double quotes"),
-    ("‘", "a string has double quotes"),
-    ("$", "`$` splices a value in, and only between `QUOTE` and `ENDQUOTE`"),
-];
-
-/// Words of other languages, and the keyword here.
-const SYNONYMS: &[(&str, &str)] = &[
-    ("def", "FUNCTION"),
-    ("func", "FUNCTION"),
-    ("local", "VAR"),
-    ("const", "VAR"),
-    ("elseif", "ELIF"),
-    ("elsif", "ELIF"),
-    ("import", "USE"),
-    ("raise", "THROW"),
-];
 
 impl Recognizer<'_> {
     /// The errors that are better told by their cause than by what was expected.
@@ -99,10 +67,14 @@ impl Recognizer<'_> {
         }
         let error = error(format!("`{spelling}` does not start a command"))
             .at(&origin, "not a keyword, a label or a call");
+        let is_capitals = spelling.contains(char::is_uppercase) && !spelling.contains(char::is_lowercase);
+        if let Some(module) = is_capitals.then(|| module_with_keyword(&spelling)).flatten() {
+            return Some(error.with_help(format!("`USE {module}` brings it")));
+        }
         Some(match self.keyword_like(name) {
             Some(keyword) if keyword.as_str() == spelling.to_uppercase() => error.with_help(format!("keywords are upper case: write `{keyword}`")),
             Some(keyword) => error.with_help(format!("did you mean `{keyword}`?")),
-            None if spelling.contains(char::is_uppercase) && !spelling.contains(char::is_lowercase) => {
+            None if is_capitals => {
                 error.with_help("no rule in force has this keyword: one lasts from its `DEFINE` or `USE` to the end of that block, and not into its own template")
             }
             None => error.with_help("to show a value write `PRINT` before it, and to call a function write `(…)` after it, on the same line"),
@@ -121,12 +93,16 @@ impl Recognizer<'_> {
         if let Some(help) = self.split_word(token) {
             return error.with_help(help);
         }
+        let is_foreign = self.reader.file.host_syntax.is_some();
+        if let Some(help) = self.habit_in_phrase(watch, token).filter(|_| !is_foreign) {
+            return error.with_help(help);
+        }
         if matches!(token.kind, TokenKind::Name(_) | TokenKind::Custom(_))
             && let Some(keyword) = closest(&spelling, keywords)
         {
             return error.with_help(format!("did you mean `{keyword}`?"));
         }
-        if self.reader.file.host_syntax.is_some() {
+        if is_foreign {
             return self.misspelt_opening(watch, token).into_iter().fold(error, Diagnostic::with_help);
         }
         if let Some(help) = self
@@ -224,39 +200,6 @@ impl Recognizer<'_> {
                 ))
             }
         }
-    }
-
-    /// The keyword that a name may have been meant as.
-    pub(super) fn keyword_like(&self, token: Token) -> Option<Symbol> {
-        let (TokenKind::Name(_) | TokenKind::Custom(Some(_))) = token.kind else { return None };
-        let (spelling, lexicon) = (self.input.spelling(token), &self.reader.grammar.state.lexicon);
-        let synonym = SYNONYMS
-            .iter()
-            .find(|(foreign, _)| foreign.eq_ignore_ascii_case(spelling))
-            .map(|(_, ours)| *ours);
-        let keywords = lexicon.words().map(Symbol::as_str).filter(|word| is_name(word));
-        synonym
-            .or_else(|| closest(spelling, keywords))
-            .map(Symbol::new)
-            .filter(|&word| lexicon.reserves(word))
-    }
-
-    /// The token may be the first or the second character of the habit.
-    pub(super) fn habit_at(&self, token: Token) -> Option<(Origin, &'static str)> {
-        let origin = self.input.origin(token.start, token.end);
-        let (text, start) = (origin.context.file().text(), origin.start as usize);
-        let is_known = |habit: &str| self.reader.grammar.state.lexicon.reserves(Symbol::new(habit));
-        if !matches!(token.kind, TokenKind::Word(_)) || self.reader.file.host_syntax.is_some() {
-            return None;
-        }
-        HABITS.iter().filter(|(habit, _)| !is_known(habit)).find_map(|&(habit, help)| {
-            let starts = [Some(start), start.checked_sub(1).filter(|_| habit.len() == 2)];
-            let at = starts
-                .into_iter()
-                .flatten()
-                .find(|&at| text.get(at..).is_some_and(|rest| rest.starts_with(habit)))?;
-            Some((Origin { start: at as u32, end: (at + habit.len()) as u32, ..origin.clone() }, help))
-        })
     }
 
     /// The thesis quotes the terminals of a template, which works only in a classic program's heading.

@@ -3,6 +3,7 @@
 //! Files, modules, REPL entries and `eval` all take the same path, so they all see the same syntax.
 
 mod explain;
+mod habits;
 mod hints;
 mod modules;
 mod recover;
@@ -123,6 +124,8 @@ pub(crate) struct FileState {
     pub is_in_classic_heading: bool,
     /// A change of syntax has failed, so later syntax errors may only be its echoes.
     pub is_derailed: bool,
+    /// The terminals of the rules that failed. An error in a line that has one may be only an echo.
+    pub lost_terminals: Vec<String>,
     /// The outermost declarations so far, for `COMPUTE`.
     pub above: Rc<Vec<Node>>,
     pub declared: Vec<(Symbol, Category)>,
@@ -312,6 +315,7 @@ impl FileState {
             depth: 0,
             is_in_classic_heading: false,
             is_derailed: false,
+            lost_terminals: Vec::new(),
             above: Rc::default(),
             declared: Vec::new(),
             language: None,

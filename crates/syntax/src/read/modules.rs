@@ -128,8 +128,13 @@ impl Reader {
         };
         diagnostics.sort_by_key(own_place);
         let body = Node::form(outcome.whole.clone(), Form::Block, std::mem::take(&mut outcome.commands));
-        let module =
-            Module { id: self.file.module, file: file.clone(), is_standard: self.file.is_standard, body };
+        let module = Module {
+            id: self.file.module,
+            file: file.clone(),
+            is_standard: self.file.is_standard,
+            is_foreign: self.file.host_syntax.is_some(),
+            body,
+        };
         Finished { module: Rc::new(module), diagnostics, outcome }
     }
 
@@ -167,7 +172,7 @@ impl Reader {
                 let names: Vec<_> = languages.map(|(name, _)| *name).collect();
                 Diagnostic::error(codes::UNKNOWN_MODULE, format!("there is no language called `{name}`"))
                     .with_help(format!(
-                        "name the file of a language's module, or one of: {}",
+                        "name a module's file, as in `{name}.xl`, or one of: {}",
                         names.join(", ")
                     ))
             }),

@@ -39,8 +39,13 @@ impl Recovery {
             }
             kind => kind == TokenKind::End,
         };
+        let is_between_commands =
+            watch.expectations.iter().any(|it| matches!(it.category, Category::Class(ClassId::COMMAND, _)));
         self.quiet_until.is_some_and(|quiet| watch.position < quiet)
-            || self.has_skipped && watch.found.as_ref().is_some_and(|(token, _)| is_closer(token))
+            || self.has_skipped
+                && is_between_commands
+                && watch.found.as_ref().is_some_and(|(token, _)| is_closer(token))
+            || recognizer.is_near_lost_terminal(watch)
     }
 
     /// Changes the input so that recognition gets past the error. Says whether it could.
@@ -93,8 +98,9 @@ impl Recovery {
                 (token.start, Repair::SkipTo(line_end))
             }
         };
-        self.has_skipped |=
-            matches!(repair, Repair::SkipTo(end) if end > token.end || at < token.start) || best.is_none();
+        let is_keyword = matches!(token.kind, TokenKind::Word(word) if is_name(word.as_str()));
+        self.has_skipped |= best.is_none()
+            || matches!(repair, Repair::SkipTo(end) if is_keyword || end > token.end || at < token.start);
         recognizer.set_repair(at, Some(repair));
         true
     }
@@ -104,6 +110,16 @@ impl Recognizer<'_> {
     fn set_repair(&mut self, at: Position, repair: Option<Repair>) -> Option<Repair> {
         self.forget();
         if let Input::Text(text) = &mut self.input { text.set_repair(at, repair) } else { None }
+    }
+
+    /// Whether the line of the error, or of the name before it, may be meant for a rule that failed.
+    fn is_near_lost_terminal(&self, watch: &Watch) -> bool {
+        let Input::Text(input) = &self.input else { return false };
+        let (text, from) = (input.file.text(), watch.stranded.unwrap_or(watch.position));
+        let (start, end) = (from.offset() as usize, watch.position.offset() as usize);
+        let start = text[..start].rfind('\n').unwrap_or(0);
+        let end = text[end..].find('\n').map_or(text.len(), |length| end + length);
+        self.reader.file.lost_terminals.iter().any(|terminal| text[start..end].contains(terminal))
     }
 
     /// Where each token ends, from this one to the last of its line.
@@ -144,10 +160,12 @@ impl Recognizer<'_> {
         candidates.extend(
             self.keyword_like(token).map(|word| (token.start, Repair::Replace(TokenKind::Word(word)))),
         );
-        if token.kind != TokenKind::End {
-            candidates.push((token.start, Repair::SkipTo(token.end)));
-        }
+        let removal = (token.kind != TokenKind::End).then_some((token.start, Repair::SkipTo(token.end)));
+        // A word at the start of a line is seldom there by accident.
+        let (early, late) = if token.starts_line { (None, removal) } else { (removal, None) };
+        candidates.extend(early);
         candidates.extend(wanted.iter().map(|&kind| (token.start, Repair::Insert(kind))));
+        candidates.extend(late);
         if token.kind == TokenKind::End {
             return candidates;
         }

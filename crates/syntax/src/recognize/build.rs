@@ -3,16 +3,14 @@
 use std::rc::Rc;
 
 use extla_automata::Choice;
-use extla_source::{Diagnostic, Origin};
+use extla_source::Origin;
 
 use super::search::Accepted;
 use super::stacks::Heights;
-use super::{Faults, Input, Phrase, Position, Recognizer, Token, WORTH_REMEMBERING};
+use super::{Faults, Phrase, Position, Recognizer, WORTH_REMEMBERING};
 use crate::grammar::Build;
-use crate::lex::TokenKind;
 use crate::rule::{Meaning, Rule};
-use crate::words::WORDS;
-use crate::{Children, Form, Literal, Node, codes};
+use crate::{Children, Form, Literal, Node};
 
 impl Recognizer<'_> {
     /// Takes off the stacks what lies above `base`.
@@ -32,7 +30,12 @@ impl Recognizer<'_> {
             }
             Meaning::Core(build) => {
                 match build {
-                    Build::Guarded(Form::If) => open_if = Some(start),
+                    Build::Guarded(Form::If) => {
+                        open_if = Some(start);
+                        if self.stacks.parts.len() > first_part + 1 {
+                            self.check_indentation(start, end);
+                        }
+                    }
                     Build::Form(Form::Print) => self.check_print(start, first_part, &mut faults),
                     _ => {}
                 }
@@ -128,50 +131,5 @@ impl Recognizer<'_> {
             }
             Node::stand_in(origin, stand_in)
         })
-    }
-
-    /// An `ELSE` that follows `IF … THEN command` reads as that `IF`'s, but belongs to a rule outside.
-    pub(super) fn check_else(&mut self, open_if: Position, token: Token) {
-        let Input::Text(text) = &self.input else { return };
-        let column = |position: Position| text.file.line_column(position.offset()).column;
-        if token.kind != TokenKind::Word(WORDS.else_) || column(token.start) < column(open_if) {
-            return;
-        }
-        let if_word = self.input.origin(open_if, Position::of_offset(open_if.offset() + 2));
-        let mut faults = Faults::default();
-        faults.push(
-            Diagnostic::error(codes::MISLEADING_LAYOUT, "this `ELSE` does not belong to the `IF` before it")
-                .at(&self.input.origin(token.start, token.end), "belongs to an enclosing construct")
-                .with_label(if_word.span(), "`IF … THEN` takes no `ELSE`")
-                .with_help(
-                    "for two branches write `IF … DO … ELSE … ENDIF`; \
-                     to keep this meaning, put `;` before the `ELSE` or move it further left",
-                ),
-        );
-        self.stacks.faults.push(faults);
-    }
-
-    /// `PRINT` needs a value, so alone on its line it would print the result of the next line's call.
-    fn check_print(&mut self, start: Position, first_part: usize, faults: &mut Faults) {
-        if !self.has_just_called() || self.stacks.parts.len() > first_part + 1 {
-            return;
-        }
-        let print = self.token(start);
-        let (Input::Text(text), value) = (&self.input, &self.stacks.parts[first_part]) else { return };
-        let between = text.file.text().get(print.end.offset() as usize..value.origin.start as usize);
-        let before = text.file.text()[..start.offset() as usize].trim_end_matches([' ', '\t']);
-        if between.is_some_and(|gap| gap.contains('\n')) && (before.is_empty() || before.ends_with('\n')) {
-            faults.push(
-                Diagnostic::error(
-                    codes::MISLEADING_LAYOUT,
-                    "this `PRINT` would print the call on the next line",
-                )
-                .at(&self.input.origin(print.start, print.end), "has nothing to print on its own line")
-                .with_label(value.origin.span(), "would be taken as its value")
-                .with_help(
-                    "for an empty line write `PRINT \"\"`; to print the call, put it on the same line",
-                ),
-            );
-        }
     }
 }

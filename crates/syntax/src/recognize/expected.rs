@@ -71,10 +71,11 @@ impl Recognizer<'_> {
     /// Runs `read` with nothing traced, reported or held against the file.
     pub fn rehearse<T>(&mut self, read: impl FnOnce(&mut Self) -> T) -> T {
         let (trace, reported) = (self.reader.trace.take(), self.reader.reports.len());
-        let was_derailed = self.reader.file.is_derailed;
+        let (was_derailed, lost) = (self.reader.file.is_derailed, self.reader.file.lost_terminals.len());
         let result = read(self);
         (self.reader.trace, self.reader.file.is_derailed) = (trace, was_derailed);
         self.reader.reports.truncate(reported);
+        self.reader.file.lost_terminals.truncate(lost);
         result
     }
 

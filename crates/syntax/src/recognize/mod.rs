@@ -9,6 +9,7 @@
 mod build;
 mod expected;
 mod input;
+mod layout;
 mod moves;
 mod ready_made;
 mod scan;

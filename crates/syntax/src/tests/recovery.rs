@@ -102,6 +102,31 @@ fn a_missing_closer_is_one_error() {
 }
 
 #[test]
+fn a_repair_neither_hides_nor_makes_errors_further_down() {
+    assert_errors_on_marked_lines(
+        "FUNCTION f(x)
+           IF x DO
+             RETURN 'a' //!
+           ENDIF
+           RETURN x +
+         ENDFUNCTION //!",
+    );
+    assert_errors_on_marked_lines(
+        "FUNCTION h(x)
+           FOR i IN x DO
+             PRINT i
+         ENDFUNCTION //!
+         PRINT 1 +* 2 //!",
+    );
+    assert_errors_on_marked_lines(
+        "PRINT 1
+         ENDIF //!
+         PRINT 2
+         PRINT 3 3 //!",
+    );
+}
+
+#[test]
 fn a_faulty_definition_does_not_fail_its_uses() {
     assert_errors_on_marked_lines(
         "DEFINE say: NEW command AS SAY e WHERE e IS expr MEANING PRINT e + ENDDEFINE //!
@@ -110,7 +135,10 @@ fn a_faulty_definition_does_not_fail_its_uses() {
     );
     assert_errors_on_marked_lines(
         "DEFINE say: NEW command AS SAY valeu WHERE value IS expr MEANING PRINT value ENDDEFINE //!
-         SAY 1",
+         SAY 1
+         PRINT 1 +* 2 //!
+         SAY
+           2",
     );
     assert_errors_on_marked_lines(
         "DEFINE say NEW command AS SAY e WHERE e IS expr MEANING PRINT e ENDDEFINE //!
