@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use extla::{Engine, Interrupt, Limits};
+use extla_source::SourceFile;
 
 use crate::{on, transcript};
 
@@ -87,6 +88,17 @@ fn a_queue_takes_steps_in_proportion_to_its_items() {
         FOR i FROM 1 TO 50000 DO push(queue, pop(queue, 0)) ENDFOR
         PRINT queue[0], len(queue)";
     assert_eq!(run_within(Limits { steps: Some(100_000), ..Limits::default() }, text), "10000 20000\n");
+}
+
+#[test]
+fn a_piece_that_one_machine_compiled_is_compiled_anew_for_another() {
+    let text = "USE adapt FUNCTION seven() RETURN 7 ENDFUNCTION
+        FOR i FROM 1 TO 4 DO s: REPLACE s WITH QUOTE ASSERT seven() = len(\"7 chars\" + \" and more\") - 9 ENDQUOTE ENDFOR";
+    let mut first = on(Engine::Vm).build();
+    let program = first.load(&SourceFile::new("test.xl", text), None).unwrap();
+    first.run_program(&program).unwrap();
+    drop(first);
+    on(Engine::Vm).build().run_program(&program).unwrap();
 }
 
 #[test]
