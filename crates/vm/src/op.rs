@@ -342,6 +342,11 @@ impl Op {
         matches!(self, Self::EnterSlot { .. } | Self::LeaveSlot { .. } | Self::Seek(_))
     }
 
+    /// Whether it may run other code, or leave for any, other than by an error or at a piece's end.
+    pub fn reaches_out(&self) -> bool {
+        self.runs_pieces() || self.may_call() || matches!(self, Self::Return(_) | Self::JumpOut { .. })
+    }
+
     /// Whether other functions may run before it ends.
     pub fn may_call(&self) -> bool {
         matches!(

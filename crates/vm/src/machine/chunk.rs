@@ -28,6 +28,8 @@ pub struct Chunk {
     pub frame_size: u32,
     pub first_register: Register,
     pub is_outermost: bool,
+    /// Whether it is a piece that runs no other code, and leaves only at its end or by an error.
+    pub is_leaf: bool,
     pub editable: Option<Box<Editable>>,
 }
 

@@ -9,7 +9,8 @@
 //!
 //! 1. A handler gets only a cursor at an instruction that `encode` made for it, so it reads each
 //!    field as what it holds. Jumps stay inside their chunk, whose last instruction does not go on.
-//! 2. The chunk is alive: a frame's header holds its closure, and a visit holds its piece.
+//! 2. The chunk is alive: a frame's header holds its closure, and a visit or a slot's entrance
+//!    holds its piece.
 //! 3. The frame is in the stack, with room for its chunk's registers and for its file-wide
 //!    variables. Whatever may move the stack makes a new cursor afterwards.
 #![allow(unsafe_code)]

@@ -34,6 +34,7 @@ impl Vm {
             frame_size: code.frame_size,
             first_register: (setting.first_register)(level),
             is_outermost: setting.is_outermost,
+            is_leaf: level > 0 && !code.lines.iter().any(|line| line.op.reaches_out()),
             editable: (!code.exposed.is_empty()).then(|| editable(code, unit)),
             attachments,
         };

@@ -38,6 +38,8 @@ pub struct Vm {
     /// While a built-in runs code: where the registers in use end. None if nothing runs.
     top: Option<Height>,
     visits: Visits,
+    /// The `EnterSlot` of the running piece, if its visit has no record.
+    leaf_entry: Option<Cursor>,
     unedited: Unedited,
     /// What a run gives when it halts, or the value on its way to a `CATCH`.
     outcome: Value,
@@ -63,6 +65,7 @@ impl Vm {
             prototype_table: PrototypeTable::new(),
             top: None,
             visits: Visits::default(),
+            leaf_entry: None,
             unedited: Unedited::default(),
             outcome: Value::NIL,
             failure: None,
@@ -142,6 +145,8 @@ impl Vm {
     /// Does `action` with the place of a new frame above all that is in use, and gives its outcome.
     #[inline(always)]
     fn above_top(&mut self, action: impl FnOnce(&mut Self, Height) -> Result<()>) -> Result<Value> {
+        // Only a host's panic could have left one.
+        self.leaf_entry = None;
         let top = self.top;
         if top.is_none() {
             self.calls_left = self.runtime.limits().call_depth.min(isize::MAX as usize - 1) as isize;

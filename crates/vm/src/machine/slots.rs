@@ -23,12 +23,21 @@ struct CompiledPiece {
 
 /// `EnterSlot`: `b` is the level, `c` the depth, and `a` leads past the slot's end.
 pub fn enter_slot(cursor: Cursor, vm: &mut Vm) -> Cursor {
-    match cursor.attachment() {
-        Attachment::Slot(entrance) if !entrance.slot.is_edited() && vm.is_past_all_visits(cursor) => {
-            cursor.next().run(vm)
+    if let Attachment::Slot(entrance) = cursor.attachment()
+        && vm.is_past_all_visits(cursor)
+    {
+        if !entrance.slot.is_edited() {
+            return cursor.next().run(vm);
         }
-        _ => start_visit(cursor, vm),
+        if entrance.edits_seen.get() == entrance.slot.edit_count()
+            && let Some(leaf) = entrance.leaf.get()
+            && vm.stack.has_room(cursor.frame(), leaf.frame_size)
+        {
+            vm.leaf_entry = Some(cursor);
+            return Cursor::new(leaf.start, cursor.frame()).run(vm);
+        }
     }
+    start_visit(cursor, vm)
 }
 
 /// `LeaveSlot`, with the same `b` and `c`.
@@ -68,6 +77,14 @@ fn end_original(cursor: Cursor, vm: &mut Vm) -> Cursor {
 
 /// `EndPiece`: `b` is the level.
 pub fn end_piece(cursor: Cursor, vm: &mut Vm) -> Cursor {
+    match vm.leaf_entry.take() {
+        Some(entry) => Cursor::new(entry.address(), cursor.frame()).target().run(vm),
+        None => end_stage(cursor, vm),
+    }
+}
+
+#[inline(never)]
+fn end_stage(cursor: Cursor, vm: &mut Vm) -> Cursor {
     vm.visits.leave_from(vm.position_of(cursor));
     vm.advance(cursor.frame())
 }
@@ -103,11 +120,23 @@ impl Vm {
         self.visits.are_all_below(self.position_of(cursor))
     }
 
+    /// Makes the record that a running leaf went without.
+    pub(super) fn record_leaf_visit(&mut self) {
+        if let Some(entry) = self.leaf_entry.take()
+            && let Attachment::Slot(entrance) = entry.attachment()
+            && let Some(stage) = entrance.first.borrow().clone()
+        {
+            self.visits.start(self.position_of(entry), entry.address(), stage);
+        }
+    }
+
     /// Takes note of what a slot holds now, and gives the cursor anew.
     #[cold]
     fn catch_up(&mut self, entry: Cursor, entrance: &Entrance) -> Cursor {
         let (entry, first) = self.moving(entry, |vm, _| vm.first_stage(entry, entrance.slot.visit()?));
         entrance.edits_seen.set(entrance.slot.edit_count());
+        let only_stage = first.as_ref().filter(|_| entrance.slot.fresh.is_empty());
+        entrance.leaf.set(only_stage.and_then(|stage| stage.as_last_leaf()));
         entrance.first.replace(first);
         entry
     }

@@ -30,6 +30,7 @@ impl Vm {
     #[cold]
     #[inline(never)]
     pub(super) fn raise(&mut self, mut cursor: Cursor, mut error: Error) -> Cursor {
+        self.record_leaf_visit();
         if let Some(origin) = self.origin_at(cursor) {
             error = error.at(origin);
         }
@@ -54,6 +55,7 @@ impl Vm {
 
     /// A `THROW`. If this run catches it, no error needs to be made.
     pub(super) fn throw(&mut self, cursor: Cursor, value: Value) -> Cursor {
+        self.record_leaf_visit();
         let (mut outer, mut calls) = (cursor, 0);
         while outer.address() != self.gate.as_ptr() {
             if let Some(handler) = self.handler_for(outer) {
@@ -115,6 +117,7 @@ impl Vm {
 #[cold]
 #[inline(never)]
 pub fn collect(cursor: Cursor, vm: &mut Vm) -> Cursor {
+    vm.record_leaf_visit();
     let frame = vm.stack.height(cursor.frame());
     vm.visits.leave_frames_from(Height(frame.0 + 1));
     match vm.safe_point(Height(frame.0 + vm.chunk_at(cursor).frame_size as usize)) {

@@ -15,6 +15,16 @@ pub struct Entrance {
     pub edits_seen: Cell<u64>,
     /// None if the slot was empty.
     pub first: RefCell<Option<Rc<Stage>>>,
+    /// Set if `first` is the only stage, and a leaf.
+    pub leaf: Cell<Option<Leaf>>,
+}
+
+/// The way into a [leaf](Chunk::is_leaf). No edit can come while one runs, so it needs no record of
+/// its visit unless an error or a collection interrupts it.
+#[derive(Clone, Copy)]
+pub struct Leaf {
+    pub start: *const Instruction,
+    pub frame_size: usize,
 }
 
 /// One part of an edited slot. The chain is made as it is first walked, so an edit costs the same
@@ -48,13 +58,19 @@ pub struct Position {
 
 impl Entrance {
     pub fn new(slot: Rc<Slot>) -> Self {
-        Self { slot, edits_seen: Cell::new(0), first: RefCell::new(None) }
+        Self { slot, edits_seen: Cell::new(0), first: RefCell::new(None), leaf: Cell::new(None) }
     }
 }
 
 impl Stage {
     pub fn new(piece: Option<Rc<Chunk>>, rest: Visit) -> Rc<Self> {
         Rc::new(Self { piece, rest, next: OnceCell::new() })
+    }
+
+    /// Its piece, if that is a leaf and nothing follows it.
+    pub fn as_last_leaf(&self) -> Option<Leaf> {
+        let chunk = self.piece.as_ref().filter(|chunk| chunk.is_leaf && self.rest.is_over())?;
+        Some(Leaf { start: chunk.address_of(0), frame_size: chunk.frame_size as usize })
     }
 }
 

@@ -137,6 +137,20 @@ fn a_counter_passes_the_largest_small_integer() {
 }
 
 #[test]
+fn errors_and_collections_interrupt_a_piece_that_calls_nothing() {
+    let text = "USE adapt VAR kept := []
+        REPLACE s WITH QUOTE
+          TRY push(kept, [6 DIV (i - 3)]) CATCH e push(kept, e.code) ENDTRY
+          IF i = 4 THEN THROW \"thrown\"
+          IF i > 4 THEN LET kept[i * 9] := 0
+        ENDQUOTE
+        FOR i FROM 1 TO 6 DO
+          TRY s: ; CATCH e PRINT kept; IF i = 6 THEN THROW e ENDTRY
+        ENDFOR";
+    assert!(agreed(text).starts_with("[[-3], [-6], \"division-by-zero\", [6]]\n"));
+}
+
+#[test]
 fn calls_under_way_see_the_first_edit_of_their_function() {
     let text = "USE adapt
         FUNCTION down(n)
