@@ -1,5 +1,6 @@
 //! Interned names.
 
+use std::cell::Cell;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::{Mutex, PoisonError};
@@ -18,8 +19,26 @@ struct Spelling {
 
 static TABLE: Mutex<FxHashMap<&str, Symbol>> = Mutex::new(FxHashMap::with_hasher(FxBuildHasher));
 
+thread_local! {
+    /// Spares most look-ups the lock.
+    static RECENT: [Cell<Option<Symbol>>; 256] = const { [const { Cell::new(None) }; 256] };
+}
+
 impl Symbol {
     pub fn new(text: &str) -> Self {
+        let slot = text.bytes().fold(0_u8, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte));
+        RECENT.with(|recent| {
+            let recent = &recent[usize::from(slot)];
+            recent.get().filter(|known| known.as_str() == text).unwrap_or_else(|| {
+                let symbol = Self::intern(text);
+                recent.set(Some(symbol));
+                symbol
+            })
+        })
+    }
+
+    #[cold]
+    fn intern(text: &str) -> Self {
         let mut table = TABLE.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&known) = table.get(text) {
             return known;

@@ -27,6 +27,8 @@ pub(crate) struct Template {
     shares_names: bool,
     /// For each group, whether it is written as whole commands.
     holds_commands: OnceCell<Vec<bool>>,
+    /// The tree of a pattern with no brackets, and else the tree for each shape.
+    only_tree: OnceCell<Node>,
     trees: RefCell<FxHashMap<Box<[Choice]>, Node>>,
 }
 
@@ -53,6 +55,7 @@ impl Template {
             moment: if uses_siblings { reader.grammar.remember() } else { *moment },
             shares_names,
             holds_commands: OnceCell::new(),
+            only_tree: OnceCell::new(),
             trees: RefCell::default(),
         };
         if reader.checks_definitions() {
@@ -77,7 +80,7 @@ impl Template {
 
     /// The names that it takes from around its definition, if it has been checked.
     pub fn free_names(&self) -> Vec<Node> {
-        super::free_names::free_names(self.trees.borrow().values())
+        super::free_names::free_names(self.trees.borrow().values().chain(self.only_tree.get()))
     }
 
     fn check(&self, reader: &mut Reader, pattern: &Pattern<Atom>) -> Result<(), Diagnostic> {
@@ -103,7 +106,7 @@ impl Template {
     ) -> Result<Node, Diagnostic> {
         /// A longer shape is not likely to come again.
         const LONGEST_KEPT: usize = 64;
-        if let Some(tree) = self.trees.borrow().get(shape) {
+        if let Some(tree) = self.only_tree.get().or(self.trees.borrow().get(shape)) {
             return Ok(tree.clone());
         }
         let Flattened { mut run, groups } = self.flatten(pattern, shape)?;
@@ -136,7 +139,9 @@ impl Template {
             return Err(fault.clone());
         }
         let tree = phrase.node.without_scope();
-        if shape.len() <= LONGEST_KEPT {
+        if shape.is_empty() {
+            self.only_tree.get_or_init(|| tree.clone());
+        } else if shape.len() <= LONGEST_KEPT {
             self.trees.borrow_mut().insert(shape.into(), tree.clone());
         }
         Ok(tree)

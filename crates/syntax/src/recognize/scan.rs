@@ -162,8 +162,8 @@ impl Recognizer<'_> {
             }
             _ => run.nodes.push(leaf),
         }
-        let takes_tag = spelling.ends_with([')', ']', '}']) || Lexer::plain(spelling).token(0).kind.is_name();
-        if tag > 0 && takes_tag {
+        if tag > 0 && (spelling.ends_with([')', ']', '}']) || Lexer::plain(spelling).token(0).kind.is_name())
+        {
             let end = Position::of_offset(token.end.offset() + 1 + tag as u32);
             run.nodes.push(Node {
                 origin: self.input.origin(token.end, end),
