@@ -162,6 +162,22 @@ fn steps_of_a_compute_block() {
     };
     prints(&[], &block("490"), "1");
     stops(&[], &block("10 ** 100"), 5_000_000);
+    let skipped = |uses: usize| {
+        let run = extla(["check", "-"]).input(block("501") + &"; PRINT C".repeat(uses - 1)).run();
+        run.stderr.matches("is run no more").count()
+    };
+    assert_eq!([skipped(10), skipped(12)], [0, 2]);
+}
+
+#[test]
+fn size_of_a_code_value() {
+    let doubled = |times: u32| {
+        format!(
+            "VAR c := QUOTE 1 ENDQUOTE FOR i FROM 1 TO {times} DO LET c := QUOTE $c + $c ENDQUOTE ENDFOR PRINT 1"
+        )
+    };
+    prints(&[], &doubled(LARGEST_CODE.ilog2() - 1), "1");
+    stops(&[], &doubled(LARGEST_CODE.ilog2()), LARGEST_CODE);
 }
 
 #[test]

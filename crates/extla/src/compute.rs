@@ -23,6 +23,9 @@ const COMPUTE_STEPS: u64 = 5_000_000;
 /// A long phrase gets this many for each byte instead: in a language it may be the whole program.
 const STEPS_PER_BYTE: u64 = 100;
 
+/// After this many runs have used up their budget, a reading makes no more.
+const MOST_OVERRUNS: u32 = 10;
+
 fn budget(run: &Computation) -> u64 {
     COMPUTE_STEPS.max(STEPS_PER_BYTE * u64::from(run.site.end.saturating_sub(run.site.start)))
 }
@@ -35,6 +38,7 @@ pub(crate) struct Supplier {
     idle: RefCell<Vec<Computer>>,
     /// The steps that blocks have taken since this was last cleared.
     pub steps_used: Cell<u64>,
+    overruns: Cell<u32>,
 }
 
 /// What a session's computers share with its engine.
@@ -59,7 +63,13 @@ struct Desk(RefCell<Option<(Reader, Mark)>>);
 
 impl Supplier {
     pub fn new(modules: Modules, setting: Setting) -> Self {
-        Self { modules, setting, idle: RefCell::default(), steps_used: Cell::new(0) }
+        Self { modules, setting, idle: RefCell::default(), steps_used: Cell::new(0), overruns: Cell::new(0) }
+    }
+
+    /// Starts the count for a reading, which comes after so many steps of a run.
+    pub fn start_reading(&self, steps_used: u64) {
+        self.steps_used.set(steps_used);
+        self.overruns.set(0);
     }
 
     /// The budget of one run, or what is left of the host's limit if that is less.
@@ -75,6 +85,10 @@ impl extla_syntax::Services for Supplier {
     }
 
     fn compute(&self, reader: &mut Reader, run: &Computation) -> Result<Node, Diagnostic> {
+        if self.overruns.get() == MOST_OVERRUNS {
+            let message = format!("`COMPUTE` has passed its limit {MOST_OVERRUNS} times, and is run no more");
+            return Err(Diagnostic::error(codes::COMPUTE_LIMIT, message).at(&run.site, "is left unexpanded"));
+        }
         let mut computer = self.idle.borrow_mut().pop().unwrap_or_else(|| Computer::new(&self.setting));
         let limits = self.limits(budget(run));
         computer.machine.runtime().set_limits(limits);
@@ -89,6 +103,9 @@ impl extla_syntax::Services for Supplier {
         self.steps_used.set(self.steps_used.get().saturating_add(runtime.meter.used()));
         let result = result.map_err(|error| refusal(error, &runtime.heap, run, limits));
         self.idle.borrow_mut().push(computer);
+        if result.as_ref().is_err_and(|error| error.code() == codes::COMPUTE_LIMIT) {
+            self.overruns.set(MOST_OVERRUNS.min(self.overruns.get() + 1));
+        }
         result
     }
 }

@@ -8,6 +8,8 @@ pub const MOST_NESTED_EXPANSIONS: u32 = 1_000;
 pub const EXPANSION_NODES: u32 = 2_000_000;
 /// …and how many more for each byte of the file, so that long programs are not refused.
 pub const EXPANSION_NODES_PER_BYTE: u32 = 16;
+/// How many nodes a code value may have. Shared pieces count each time, as they do when it is used.
+pub const LARGEST_CODE: u32 = 16_000_000;
 /// How many steps recognition may take, and how many more for each byte of the file.
 pub const RECOGNITION_STEPS: u64 = 20_000_000;
 pub const RECOGNITION_STEPS_PER_BYTE: u64 = 200;

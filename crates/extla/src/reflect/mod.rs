@@ -64,7 +64,7 @@ impl World {
     /// Prepares for text from the host.
     pub fn start_reading(&self, file: &Arc<SourceFile>) {
         self.take_warnings();
-        self.supplier.steps_used.set(0);
+        self.supplier.start_reading(0);
         self.supplier.modules.adopt(file);
         self.supplier.modules.base.replace(Some(file.clone()));
     }
@@ -122,7 +122,7 @@ impl World {
         if call.file.path().is_some() {
             self.supplier.modules.base.replace(Some(call.file.clone()));
         }
-        self.supplier.steps_used.set(runtime.meter.used());
+        self.supplier.start_reading(runtime.meter.used());
         let (name, remark) = if service == Service::Eval {
             ("<eval>", "in the text that was evaluated")
         } else {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use extla_source::{Context, Diagnostic, Origin, deep};
 
 use crate::grammar::ClassId;
+use crate::limits::LARGEST_CODE;
 use crate::rule::Category;
 use crate::{ExpansionId, Form, Ident, Kind, Literal, Mark, Node, Sigil, codes};
 
@@ -31,6 +32,12 @@ pub fn fill_quote(quote: &Node, values: &[Node], mark: Option<&Mark>) -> Result<
         Filling { values: values.iter(), computation: mark, marks: Vec::new(), context: None, error: None };
     let code =
         quote.children().first().map_or_else(|| quote.clone(), |code| filling.node(code, 1, || Role::Any));
+    if code.weight() > LARGEST_CODE {
+        let message = format!("this code is larger than the limit of {LARGEST_CODE} nodes");
+        return Err(
+            Diagnostic::error(codes::EXPANSION_LIMIT, message).at(&quote.origin, "passes the limit here")
+        );
+    }
     filling.error.map_or(Ok(code), Err)
 }
 

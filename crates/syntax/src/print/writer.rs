@@ -20,6 +20,8 @@ pub(super) struct Writer<'a> {
     names_made: u32,
 }
 
+/// Shared strings can make small code print huge. This is past what a program may print.
+const LONGEST_SOURCE: usize = 1 << 28;
 const POSTFIX: Binding = Binding(90);
 
 impl<'a> Writer<'a> {
@@ -237,6 +239,9 @@ impl<'a> Writer<'a> {
 
     /// Writes an expression, in parentheses if it binds more loosely than `needed`.
     pub fn expression(&mut self, node: &Node, needed: Binding) {
+        if self.spell.is_none() && self.text.len() > LONGEST_SOURCE {
+            return;
+        }
         let node = self.shown(node);
         let is_loose = binding_of(node) < needed;
         self.write(if is_loose { "(" } else { "" });
