@@ -145,9 +145,7 @@ fn slip_in_text(name: Symbol, origin: &Origin, outlook: &Outlook) -> Option<Stri
     let words: Vec<_> =
         definition.unwrap_or_default().split([' ', '\n', ',']).filter(|word| !word.is_empty()).collect();
     if words.windows(2).any(|pair| pair == [name.as_str(), "IS"]) {
-        Some(format!(
-            "write `${name}` to put the part in a quote; for a format string, keep it in a `VAR` first"
-        ))
+        Some(format!("write `${name}` to put the part in the quote"))
     } else if after.starts_with(':') && !after.starts_with(":=") {
         Some(format!("a map's key is an expression: write `\"{name}\"` for the string"))
     } else if after.starts_with('.')
