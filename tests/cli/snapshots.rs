@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use crate::support::{ENGINES, Run, extla};
+use crate::support::{ENGINES, Run, Scratch, extla};
 
 #[test]
 fn examples() {
@@ -35,6 +35,16 @@ fn diagnostics() {
         );
         assert_snapshot(&path, &run);
     }
+}
+
+/// Their causes are too large, or too far outside the program, to be scripts of their own.
+#[test]
+fn other_diagnostics() {
+    let long_number = extla(["-"]).input(format!("PRINT {}", "7".repeat(100_001))).run();
+    let folder = Scratch::new().with("pairs.bnf", "s: s s | a");
+    let unwritable =
+        extla(["grammar", "draw", "pairs.bnf", "--output", "missing/page.html"]).within(&folder).run();
+    insta::assert_snapshot!([long_number, unwritable].map(|run| run.transcript()).join("\n"));
 }
 
 /// The files under `root`, but for modules.

@@ -114,7 +114,8 @@ fn run_draw(args: &DrawArgs) -> Outcome {
     };
     match &args.output {
         Some(path) => std::fs::write(path, picture).map_err(|error| {
-            Failure::wrong_call(format!("cannot write `{}`: {}", path.display(), describe(&error)))
+            let message = format!("cannot write `{}`: {}", path.display(), describe(&error));
+            Failure::WrongCall(extla_source::Diagnostic::error(crate::codes::CANNOT_WRITE, message))
         })?,
         None => console::print(picture)?,
     }
