@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compare extla with Lua: the programs in benches/programs, start-up, and a long text.
+"""Compare extla with Lua: the programs in benches/programs, start-up, and long texts.
 
 Each pair runs in turn as whole processes, and their outputs must agree. Prints Markdown tables of the
 best CPU time of each. Needs Debian's packages lua5.4 and time, and uses luajit if it is there.
@@ -82,16 +82,26 @@ def compare_programs(extla: str, programs: Sequence[Path], rounds: int) -> None:
     print_row("geometric mean", "", "", *(f"{geometric_mean(column):.2f}" for column in zip(*ratios)), "")
 
 
+def copies(name: str, count: int) -> str:
+    """A piece of text from benches/text, over and over, with a number of its own in each copy."""
+    piece = (PROGRAMS.parent / "text" / name).read_text()
+    return "".join(piece.replace("NUMBER", str(number)) for number in range(count))
+
+
 def compare_reading(extla: str, rounds: int) -> None:
     """Time programs that do little but get read."""
-    functions = range(20_000)
-    in_extla, in_lua = (PROGRAMS.parent / f"text/function.{kind}" for kind in ("xl", "lua"))
+    declare, declare_in_lua = "VAR total := 0\n", "local total = 0\n"
     texts = {
         "start to exit": ("PRINT 2 * 3\n", "print(2 * 3)\n", 50 * rounds),
         "100,000 lines": (
-            "VAR total := 0\n" + "".join(in_extla.read_text().replace("NUMBER", str(i)) for i in functions),
-            "local total = 0\n" + "".join(in_lua.read_text().replace("NUMBER", str(i)) for i in functions),
+            declare + copies("function.xl", 20_000),
+            declare_in_lua + copies("function.lua", 20_000),
             rounds,
+        ),
+        "2,000 rules, against 10,000 lines": (
+            declare + copies("rule.xl", 2_000),
+            declare_in_lua + copies("function.lua", 2_000),
+            5 * rounds,
         ),
     }
     print_head("text", "extla", "Lua 5.4", "extla / Lua")
