@@ -49,6 +49,9 @@ pub fn each_atom<'p, A>(items: &[Matched<'p, A>], visit: &mut impl FnMut(&'p A, 
 /// A few shapes that between them take every alternative, and have each bracket empty, once and
 /// twice. The shortest comes first.
 pub fn sample_shapes<A>(pattern: &Pattern<A>) -> Vec<Vec<Choice>> {
+    if pattern.iter().all(|element| matches!(element, Element::Atom(_))) {
+        return vec![Vec::new()];
+    }
     let mut plans = vec![(0, None), (1, None), (2, None)];
     crate::each_element(pattern, &mut |element| {
         if let Element::Group(group) = element {

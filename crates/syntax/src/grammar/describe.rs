@@ -98,7 +98,7 @@ impl Grammar {
 impl Grammar {
     /// Everything that is in force, in a fixed order.
     pub fn inventory(&self) -> Vec<String> {
-        let super::InForce { store, lexicon, names, lookalikes, wired } = &self.state;
+        let super::InForce { store, lexicon, names, lookalikes, wired, consulted: _ } = &self.state;
         let edges = store.states().flat_map(|state| store.leaving(state)).map(|edge| format!("{edge:?}"));
         let mut lines: Vec<_> = edges
             .chain(lexicon.words().map(|word| format!("keyword {word} of {}", lexicon.holders(word).len())))

@@ -4,6 +4,7 @@
 //! the class itself. All that is in force is a set of [`Item`]s, and changes only by inserting and
 //! removing them, so a rule's transitions, keywords and name come and go together.
 
+mod consulted;
 mod core_rules;
 mod describe;
 mod membership;
@@ -16,6 +17,7 @@ use extla_source::Symbol;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+pub(crate) use self::consulted::Consulted;
 pub(crate) use self::core_rules::{Build, is_core_keyword};
 pub(crate) use self::membership::{Level, Member, MemberId, Placement};
 use crate::lex::{Lexicon, TokenClass, TokenClassId};
@@ -47,6 +49,7 @@ pub(crate) type Edge = Transition<Terminal, Step>;
 pub(crate) struct InForce {
     pub store: Store<Terminal, Step>,
     pub lexicon: Lexicon,
+    pub consulted: Consulted,
     names: FxHashMap<Symbol, SmallVec<[Named; 1]>>,
     /// The members with each outline, whether wired or hidden.
     lookalikes: FxHashMap<u64, SmallVec<[MemberId; 1]>>,
@@ -175,6 +178,7 @@ impl Grammar {
 
     pub fn commit(&mut self) {
         if !self.pending.is_empty() {
+            self.pending.shrink_to_fit();
             self.timeline.record(std::mem::take(&mut self.pending));
         }
     }
@@ -253,7 +257,10 @@ impl ChoicesId {
 impl Reversible<Item> for InForce {
     fn insert(&mut self, item: &Item) {
         match item {
-            Item::Edge(edge) => drop(self.store.insert(edge.clone())),
+            Item::Edge(edge) => {
+                self.consulted.note_change(edge);
+                self.store.insert(edge.clone());
+            }
             Item::Keyword(word, holder) => self.lexicon.reserve(*word, *holder),
             Item::Token(class) => self.lexicon.add_class(class),
             Item::Name(name, named) => self.names.entry(*name).or_default().push(*named),
@@ -264,7 +271,10 @@ impl Reversible<Item> for InForce {
 
     fn remove(&mut self, item: &Item) {
         match item {
-            Item::Edge(edge) => drop(self.store.remove(edge)),
+            Item::Edge(edge) => {
+                self.consulted.note_change(edge);
+                self.store.remove(edge);
+            }
             Item::Keyword(word, holder) => self.lexicon.release(*word, *holder),
             Item::Token(class) => self.lexicon.remove_class(class),
             Item::Name(name, named) => remove_listed(&mut self.names, *name, named),

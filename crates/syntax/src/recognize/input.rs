@@ -8,7 +8,7 @@ use extla_source::{Context, Origin, SourceFile, Symbol};
 
 use super::moves::TokenKey;
 use super::{Place, Recognizer};
-use crate::grammar::ClassId;
+use crate::grammar::{ClassId, Grammar};
 use crate::lex::{self, Dialect, Lexer, Lexicon, TokenKind, literal};
 use crate::rule::{Binding, Category};
 use crate::{Form, Ident, Kind, Literal, Node};
@@ -117,7 +117,7 @@ impl Recognizer<'_> {
     pub fn token(&mut self, position: Position) -> Token {
         let token = match &mut self.input {
             Input::Text(text) => text.token(position, &self.reader.grammar.state.lexicon),
-            Input::Run(run) => run_token(run, position),
+            Input::Run(run) => run_token(run, position, &self.reader.grammar),
         };
         self.furthest = self.furthest.max(token.start);
         token
@@ -329,19 +329,20 @@ fn class_of(node: &Node) -> ClassId {
     }
 }
 
-fn run_token(run: &[RunEntry], position: Position) -> Token {
+#[inline(never)]
+fn run_token(run: &[RunEntry], position: Position, grammar: &Grammar) -> Token {
     let found =
         run.iter().enumerate().skip(position.index()).find_map(|(index, it)| Some((index, it.as_token()?)));
-    let (start, end, kind, starts_line) = match found {
-        Some((index, token)) => (index, index + 1, token.kind, token.starts_line),
-        None => (run.len(), run.len(), TokenKind::End, false),
+    let (start, end, kind, category, starts_line) = match found {
+        Some((index, token)) => (index, index + 1, token.kind, token.category, token.starts_line),
+        None => (run.len(), run.len(), TokenKind::End, None, false),
     };
     Token {
         kind,
         start: Position::of_index(start),
         end: Position::of_index(end),
         starts_line,
-        key: TokenKey::NONE,
+        key: TokenKey::in_run(kind, category, grammar),
     }
 }
 
