@@ -35,12 +35,12 @@ fn compare(usual: Range<u64>, has_edits: bool) {
 
 #[test]
 fn on_jumps_closures_and_errors() {
-    compare(0..60, false);
+    compare(0..100, false);
 }
 
 #[test]
 fn on_edits() {
-    compare(100..190, true);
+    compare(100..250, true);
 }
 
 #[test]
