@@ -147,7 +147,9 @@ pub fn describe(error: &io::Error) -> String {
         io::ErrorKind::IsADirectory => "it is a folder, not a file".into(),
         io::ErrorKind::NotADirectory => "a part of the path is not a folder".into(),
         io::ErrorKind::PermissionDenied => "permission is denied".into(),
-        io::ErrorKind::FileTooLarge => "it is too large".into(),
+        io::ErrorKind::FileTooLarge => {
+            format!("it is longer than the limit of {} GiB", SourceFile::MAX_BYTES >> 30)
+        }
         _ => error.to_string(),
     }
 }
