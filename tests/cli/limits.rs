@@ -1,6 +1,7 @@
-//! Large input works, and each limit in `docs/limits.md` holds on both of its sides.
+//! Large input works, and the limits in `docs/limits.md` hold on both of their sides. Those of JSON and
+//! of layouts are among the cases. A debug build is slow to reach some: `--release -- --ignored` runs them.
 
-use extla_runtime::{MAX_INTEGER_BITS, MAX_NESTED_RUNS};
+use extla_runtime::{MAX_INTEGER_BITS, MAX_NESTED_RUNS, MAX_PRINTED_BYTES};
 use extla_syntax::limits::*;
 
 use crate::support::{ENGINES, Run, Scratch, extla};
@@ -115,6 +116,17 @@ fn size_of_an_expansion() {
 }
 
 #[test]
+#[ignore = "slow in a debug build"]
+fn steps_of_recognition() {
+    // Every `A` looks to the end of the list for a `Z`, so the steps grow with the square of its length.
+    let rules = "DEFINE go: NEW command AS GO { expr } B MEANING PRINT 1 ENDDEFINE
+        DEFINE long: NEW expr AS A { A } Z MEANING 1 ENDDEFINE DEFINE short: NEW expr AS A MEANING 1 ENDDEFINE";
+    let listed = |count| format!("{rules} GO {}B", "A ".repeat(count));
+    prints(&[], &listed(2_000), "1");
+    refused(&listed(10_000), "more steps than the limit");
+}
+
+#[test]
 fn depth_of_an_expansion() {
     let chain = |rules: u32| {
         let link = |n| format!("DEFINE r{next}: NEW expr AS R{next} MEANING R{n} ENDDEFINE\n", next = n + 1);
@@ -203,6 +215,67 @@ fn depth_of_calls_through_builtins() {
 }
 
 #[test]
+#[ignore = "slow in a debug build"]
+fn unfinished_expressions_on_the_tree_walker() {
+    // Each call waits inside 100 negations, so 20,000 calls come to the limit of two million.
+    let down = |depth: usize| {
+        let inner = nested("-(", "d(n - 1)", ")", 100);
+        format!("FUNCTION d(n) IF n = 0 THEN RETURN 1 RETURN {inner} ENDFUNCTION PRINT d({depth})")
+    };
+    prints(&[], &down(19_000), "1");
+    assert_names(&run("tree", &[], &down(20_000)), "call-depth-limit");
+    assert_eq!(run("vm", &[], &down(20_000)).transcript(), "1\n");
+}
+
+#[test]
+#[ignore = "slow in a debug build"]
+fn text_of_a_list() {
+    for writer in ["str", "to_json"] {
+        let written =
+            |mebibytes| format!("PRINT len({writer}(repeat([repeat(\"x\", 2 ** 20)], {mebibytes}))) > 0");
+        prints(&[], &written((MAX_PRINTED_BYTES >> 20) - 1), "TRUE");
+        stops(&[], &written((MAX_PRINTED_BYTES >> 20) + 1), MAX_PRINTED_BYTES);
+    }
+}
+
+#[test]
+#[ignore = "slow in a debug build"]
+fn a_line_of_input() {
+    let folder = Scratch::new().with("line.xl", "PRINT len(input())");
+    let given = |input: Vec<u8>| extla(["line.xl"]).within(&folder).input(input).run();
+    assert_eq!(given(vec![b'x'; 256 << 20]).transcript(), format!("{}\n", 256 << 20));
+    assert_names(&given(vec![b'x'; (256 << 20) + 1]), "256 MiB");
+
+    let utf16 = |units: usize| [&b"\xff\xfe"[..], &b"x\0".repeat(units)].concat();
+    assert_eq!(given(utf16(127 << 20)).transcript(), format!("{}\n", 127 << 20));
+    assert_names(&given(utf16(128 << 20)), "256 MiB");
+}
+
+#[test]
+#[ignore = "slow in a debug build"]
+fn size_of_a_file() {
+    let padded = |bytes: usize| {
+        let mut text = b"PRINT 1 //".to_vec();
+        text.resize(bytes, b' ');
+        let folder = Scratch::new().with("long.xl", text);
+        extla(["long.xl"]).within(&folder).run()
+    };
+    assert_eq!(padded(1 << 30).transcript(), "1\n");
+    let refused = padded((1 << 30) + 1);
+    assert!(refused.status != 0 && refused.stderr.contains("1 GiB"), "{}", refused.transcript());
+}
+
+#[test]
+fn errors_of_one_check() {
+    let reported = |line: &str, count: usize| {
+        let run = extla(["check", "-"]).input(numbered(count, |index| format!("{line}{index}\n"))).run();
+        run.stderr.matches("error[").count()
+    };
+    assert_eq!([49, 50, 51].map(|count| reported("PRINT ) ", count)), [49, MOST_ERRORS, MOST_ERRORS]);
+    assert_eq!([99, 100, 101].map(|count| reported("PRINT u", count)), [99, 100, 100]);
+}
+
+#[test]
 fn size_of_an_integer() {
     prints(&[], &format!("PRINT shift_left(1, {}) > 0", MAX_INTEGER_BITS - 1), "TRUE");
     stops(&[], &format!("PRINT shift_left(1, {MAX_INTEGER_BITS}) > 0"), MAX_INTEGER_BITS);
@@ -224,6 +297,10 @@ fn steps() {
 fn memory() {
     let flags = ["--max-memory", "1M"];
     prints(&flags, "FOR i FROM 1 TO 20 DO range(20000) ENDFOR PRINT len(range(40000))", "40000");
+    // The machine would count the last list of the loop too, which is still in a register.
+    let nearly_all = "FOR i FROM 1 TO 20 DO range(30000) ENDFOR PRINT len(range(60000))";
+    assert_eq!(run("tree", &flags, nearly_all).transcript(), "60000\n");
+    prints(&flags, "PRINT len(range(60000))", "60000");
     let greedy = [
         "range(70000)",
         "VAR x := [] WHILE TRUE DO LET x := [x] ENDWHILE",
