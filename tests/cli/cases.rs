@@ -7,7 +7,7 @@ use crate::support::{ENGINES, entries, extla};
 /// Cases that allocate too much to be run with a collection at every allocation.
 const HEAVY: &str = "heavy";
 
-fn assert_pass(flags: &[&str], folders: &[impl AsRef<Path>]) {
+pub fn assert_pass(flags: &[&str], folders: &[impl AsRef<Path>]) {
     let folders = folders.iter().map(|folder| folder.as_ref().to_str().unwrap());
     // The time limit is there to end a hang, and must not catch a slow machine.
     let run =

@@ -5,6 +5,7 @@
 use std::fs::read_to_string;
 use std::path::PathBuf;
 
+use crate::cases::assert_pass;
 use crate::support::{ENGINES, Run, Scratch, entries, extla};
 
 const LANGUAGES: [&str; 3] = ["minla", "pl0", "basic"];
@@ -48,9 +49,7 @@ fn programs_match_their_snapshots() {
     for language in LANGUAGES {
         let folder = format!("tests/languages/{language}");
         for engine in ENGINES {
-            let run =
-                extla(["test", "--timeout", "120", "--engine", engine, "--lang", language, &folder]).run();
-            assert_eq!(run.status, 0, "on {engine}:\n{}", run.transcript());
+            assert_pass(&["--engine", engine, "--lang", language], &[&folder]);
         }
     }
 }

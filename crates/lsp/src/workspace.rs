@@ -133,8 +133,7 @@ impl Workspace {
         if extension == "xl" || language_id == "extla" {
             return None;
         }
-        let is_standard =
-            |name: &&str| extla_stdlib::module(name).is_some_and(|it| it.contains("DEFINE LANGUAGE"));
+        let is_standard = |name: &&str| extla_stdlib::languages().any(|it| it == *name);
         self.options
             .language
             .clone()

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use extla_resolve::ir::Service;
 use extla_source::{SourceFile, Symbol};
 use extla_syntax::{Form, Node};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -37,5 +38,6 @@ pub(super) fn unused_functions(commands: &mut Vec<Node>, program: &Arc<SourceFil
 
 /// Code that arrives at run time could name any function.
 fn runs_new_code(builtin: Symbol) -> bool {
-    builtin.as_str() == "eval" || builtin.as_str().starts_with("slot_")
+    let service = Service::ALL.iter().find(|service| service.name() == builtin.as_str());
+    service.is_some_and(|service| matches!(service, Service::Eval) || service.works_on_slots())
 }

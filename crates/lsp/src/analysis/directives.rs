@@ -112,6 +112,11 @@ impl Directives {
         candidates.filter(move |directive| directive.holds(offset))
     }
 
+    /// The innermost directive around a place, if the place is in its heading.
+    pub fn heading_at(&self, offset: usize) -> Option<&Directive> {
+        self.around(offset).next().filter(|directive| directive.is_in_heading(offset))
+    }
+
     /// The directive that declares the name at this place.
     pub fn declaring(&self, offset: usize) -> Option<&Directive> {
         self.around(offset).next().filter(|directive| directive.declares() && directive.name.start == offset)
@@ -128,7 +133,7 @@ impl Directive {
         self.whole.start <= offset && (offset < self.whole.end || self.is_unclosed)
     }
 
-    pub fn is_in_heading(&self, offset: usize) -> bool {
+    fn is_in_heading(&self, offset: usize) -> bool {
         self.meaning.as_ref().is_none_or(|meaning| offset < meaning.end)
     }
 

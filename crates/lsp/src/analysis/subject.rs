@@ -71,7 +71,7 @@ impl Analysis {
     fn subject(&self, index: usize) -> Option<Subject<'_>> {
         let token = &self.tokens()[index];
         let start = token.range.start;
-        if let Some(directive) = self.directives().around(start).next().filter(|it| it.is_in_heading(start)) {
+        if let Some(directive) = self.directives().heading_at(start) {
             return match directive.kind {
                 DirectiveKind::Use if token.range == directive.name => {
                     self.module_of(directive).map(Subject::Module)

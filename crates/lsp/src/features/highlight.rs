@@ -78,8 +78,7 @@ pub fn of(analysis: &Analysis, range: Option<Range>) -> SemanticTokens {
 fn style(analysis: &Analysis, index: usize) -> Option<(Colour, Shade)> {
     let token = &analysis.tokens()[index];
     let start = token.range.start;
-    let heading =
-        analysis.directives().around(start).next().filter(|directive| directive.is_in_heading(start));
+    let heading = analysis.directives().heading_at(start);
     if let Some(style) = heading.and_then(|directive| heading_style(analysis, directive, index)) {
         return Some(style);
     }

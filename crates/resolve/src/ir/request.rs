@@ -69,7 +69,7 @@ services! {
 }
 
 impl Service {
-    pub(crate) fn works_on_slots(self) -> bool {
+    pub fn works_on_slots(self) -> bool {
         matches!(
             self,
             Self::InsertBefore | Self::InsertAfter | Self::Replace | Self::SlotCode | Self::SlotLabels

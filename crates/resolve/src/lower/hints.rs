@@ -162,10 +162,10 @@ fn standard_module_with(name: &str) -> Option<&'static str> {
         let rest = line.strip_prefix("VAR ").or_else(|| line.strip_prefix("FUNCTION "));
         rest.and_then(|rest| rest.split([' ', '(']).next()) == Some(name)
     };
-    let libraries = extla_stdlib::MODULES
-        .iter()
-        .filter(|(_, text)| !text.contains("DEFINE LANGUAGE") && !name.starts_with('_'));
-    libraries.filter(|(_, text)| text.lines().any(declares)).map(|(module, _)| *module).next()
+    if name.starts_with('_') {
+        return None;
+    }
+    extla_stdlib::libraries().find(|(_, text)| text.lines().any(declares)).map(|(module, _)| module)
 }
 
 /// A hint for a word that another language has.

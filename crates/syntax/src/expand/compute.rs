@@ -104,7 +104,7 @@ impl Reader {
         let file = SourceFile::new("<text>", text);
         let Some((origin, mark)) = self.scope_like(like) else { return self.read_inert(&file) };
         // A foreign program's names are read often, and need no change of syntax.
-        if self.file.host_syntax.is_some() && is_name(text) && !matches!(text, "TRUE" | "FALSE" | "NIL") {
+        if self.file.is_foreign() && is_name(text) && !matches!(text, "TRUE" | "FALSE" | "NIL") {
             return Ok(Node { origin, kind: Kind::Name(Ident { name: Symbol::new(text), mark }) });
         }
         if let Some(version) = self.file.host_syntax.clone() {

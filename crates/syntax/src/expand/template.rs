@@ -27,7 +27,8 @@ pub(crate) struct Template {
     shares_names: bool,
     /// For each group, whether it is written as whole commands.
     holds_commands: OnceCell<Vec<bool>>,
-    /// The tree of a pattern with no brackets, and else the tree for each shape.
+    /// The tree of a pattern with no brackets, and else the tree for each shape. The first is kept
+    /// apart because it is the usual case, and comparing empty keys was slow.
     only_tree: OnceCell<Node>,
     trees: RefCell<FxHashMap<Box<[Choice]>, Node>>,
 }

@@ -94,7 +94,7 @@ impl Recognizer<'_> {
         const MOST_LISTED: usize = 8;
         let plain = || watch.expectations.iter().filter(|it| !it.is_nested && !it.is_operator);
         let is_command = |it: &Expectation| matches!(it.category, Category::Class(ClassId::COMMAND, _));
-        let is_foreign = self.reader.file.host_syntax.is_some() && matches!(self.input, Input::Text(_));
+        let is_foreign = self.reader.file.is_foreign() && matches!(self.input, Input::Text(_));
         let is_telling = |it: &&Expectation| !it.is_optional || is_command(it) || is_foreign;
         let mut wanted: Vec<_> = plain().filter(is_telling).collect();
         if wanted.is_empty() {

@@ -60,7 +60,7 @@ impl Recognizer<'_> {
         let origin = self.input.origin(token.start, token.end);
         let (text, start) = (origin.context.file().text(), origin.start as usize);
         let is_known = |habit: &str| self.reader.grammar.state.lexicon.reserves(Symbol::new(habit));
-        if !matches!(token.kind, TokenKind::Word(_)) || self.reader.file.host_syntax.is_some() {
+        if !matches!(token.kind, TokenKind::Word(_)) || self.reader.file.is_foreign() {
             return None;
         }
         HABITS.iter().filter(|(habit, _)| !is_known(habit)).find_map(|&(habit, help)| {
@@ -114,6 +114,5 @@ pub(super) fn module_with_keyword(keyword: &str) -> Option<&'static str> {
         let words = || text.split_whitespace();
         words().zip(words().skip(1)).any(|pair| pair == ("AS", keyword))
     };
-    let mut modules = extla_stdlib::MODULES.iter().filter(|(_, text)| !text.contains("DEFINE LANGUAGE"));
-    modules.find(|(_, text)| opens_pattern(text)).map(|(name, _)| *name)
+    extla_stdlib::libraries().find(|(_, text)| opens_pattern(text)).map(|(name, _)| name)
 }

@@ -93,8 +93,8 @@ impl Recognizer<'_> {
         if let Some(help) = self.split_word(token) {
             return error.with_help(help);
         }
-        let is_foreign = self.reader.file.host_syntax.is_some();
-        if let Some(help) = self.habit_in_phrase(watch, token).filter(|_| !is_foreign) {
+        let is_foreign = self.reader.file.is_foreign();
+        if !is_foreign && let Some(help) = self.habit_in_phrase(watch, token) {
             return error.with_help(help);
         }
         if matches!(token.kind, TokenKind::Name(_) | TokenKind::Custom(_))

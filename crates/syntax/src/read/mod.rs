@@ -305,6 +305,11 @@ impl Syntax {
 }
 
 impl FileState {
+    /// Whether it is a program in a language that a module defines.
+    pub fn is_foreign(&self) -> bool {
+        self.host_syntax.is_some()
+    }
+
     fn new(module: ModuleId, source: Arc<SourceFile>) -> Self {
         Self {
             module,

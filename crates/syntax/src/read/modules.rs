@@ -132,7 +132,7 @@ impl Reader {
             id: self.file.module,
             file: file.clone(),
             is_standard: self.file.is_standard,
-            is_foreign: self.file.host_syntax.is_some(),
+            is_foreign: self.file.is_foreign(),
             body,
         };
         Finished { module: Rc::new(module), diagnostics, outcome }
@@ -167,9 +167,7 @@ impl Reader {
         match language {
             LanguageSource::File(file) => self.load_file(file, None),
             LanguageSource::Standard(name) => self.load_standard(name, None).ok_or_else(|| {
-                let languages =
-                    extla_stdlib::MODULES.iter().filter(|(_, text)| text.contains("DEFINE LANGUAGE"));
-                let names: Vec<_> = languages.map(|(name, _)| *name).collect();
+                let names: Vec<_> = extla_stdlib::languages().collect();
                 Diagnostic::error(codes::UNKNOWN_MODULE, format!("there is no language called `{name}`"))
                     .with_help(format!(
                         "name a module's file, as in `{name}.xl`, or one of: {}",

@@ -202,7 +202,7 @@ impl Recognizer<'_> {
                 Stage::Program,
             ),
             Stage::Whole(class) => (&[], Some(class), Stage::Over),
-            Stage::Over if self.reader.file.host_syntax.is_some() => (&[], None, stage),
+            Stage::Over if self.reader.file.is_foreign() => (&[], None, stage),
             Stage::Over => (&[(WORDS.semicolon, stage)], None, stage),
         };
         self.go_to(at);

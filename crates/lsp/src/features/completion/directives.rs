@@ -18,10 +18,9 @@ impl Menu<'_> {
     pub(super) fn fill_directive(&mut self, tokens_before: usize) -> bool {
         let analysis = self.analysis;
         let previous = analysis.spelling_before(tokens_before);
-        let directive = analysis.tokens()[..tokens_before].last().and_then(|token| {
-            let start = token.range.start;
-            analysis.directives().around(start).next().filter(|it| it.is_in_heading(start))
-        });
+        let directive = analysis.tokens()[..tokens_before]
+            .last()
+            .and_then(|token| analysis.directives().heading_at(token.range.start));
         match (directive.map(|it| (it.kind, it)), previous) {
             (_, "MEANING" | "COMPUTE" | "ENDDEFINE") => return false,
             (_, "USE") => self.add_modules(),
